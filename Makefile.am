@@ -1,0 +1,23 @@
+# Non-recursive: each folder's local.am adds to the variables declared here.
+AM_CPPFLAGS = -D_GNU_SOURCE -I$(top_srcdir)/solver -I$(top_srcdir)/server $(JANSSON_CFLAGS)
+AM_CFLAGS = -std=gnu11 -Wall -Wextra -Wshadow -Wvla -Wstrict-prototypes -Wmissing-prototypes \
+	$(WERROR_CFLAGS) $(OPENMP_CFLAGS)
+
+bin_PROGRAMS =
+noinst_LIBRARIES =
+check_PROGRAMS =
+TESTS = $(check_PROGRAMS)
+BUILT_SOURCES =
+CLEANFILES =
+EXTRA_DIST =
+
+include solver/base/local.am
+include solver/job/local.am
+include solver/mesh/local.am
+include solver/output/local.am
+include solver/local.am
+include server/local.am
+include server/client/local.am
+include web/local.am
+include tests/local.am
+include docs/local.am

@@ -1,0 +1,7 @@
+#ifndef ABUT_BASE_CLOCK_H
+#define ABUT_BASE_CLOCK_H
+
+/* Monotonic seconds since an arbitrary instant. */
+double clock_seconds(void);
+
+#endif
