@@ -33,6 +33,19 @@ struct mesh {
     struct mesh_lineage *lineage;
 };
 
+/* A mesh with zeroed arrays of these sizes, or NULL when memory is short. The caller owns it. */
+struct mesh *mesh_allocate(int dim, index_t node_count, index_t cell_count, index_t facet_count,
+                           bool with_temperature);
+
+/* The last step of making a mesh. Turns negative cells by swapping their last two nodes, sorts the
+ * cells, renumbers the nodes and drops unused ones. Facets keep their order, and the arrays their
+ * addresses. Unless NULL, new_node and new_cell receive the new number of each old node (-1 if
+ * dropped) and cell. */
+bool mesh_finish(struct mesh *mesh, index_t *new_node, index_t *new_cell, struct error *error);
+
+/* Signed; an area in 2D. */
+double mesh_cell_volume(const struct mesh *mesh, index_t cell);
+
 /* Accepts NULL. */
 void mesh_destroy(struct mesh *mesh);
 
