@@ -83,6 +83,9 @@ static inline int snapshot_simplex_nodes(int dim, int degree)
     return degree == 1 ? dim + 1 : (dim + 1) * (dim + 2) / 2;
 }
 
+/* "none", "open", "stick" or "slip". */
+const char *snapshot_state_name(enum snapshot_state state);
+
 /* Durably, all or nothing. */
 bool snapshot_save(const struct snapshot *snapshot, const char *path, struct error *error);
 
