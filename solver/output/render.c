@@ -8,6 +8,7 @@ const struct render_format render_formats[] = {
     {.name = "mesh.json", .write = render_json, .by_default = true},
     {.name = "mesh.msh", .write = render_msh, .by_default = true},
     {.name = "fields.vtu", .write = render_vtu, .by_default = true},
+    {.name = "error.svg", .write = render_svg, .by_default = true},
     {.name = "contact.csv", .write = render_csv, .by_default = true},
     {.name = NULL},
 };

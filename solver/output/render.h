@@ -28,6 +28,7 @@ bool render_file(const struct snapshot *snapshot, const char *name, const char *
 render_function render_json;
 render_function render_msh;
 render_function render_vtu;
+render_function render_svg;
 render_function render_csv;
 
 #endif
