@@ -10,6 +10,8 @@ const struct render_format render_formats[] = {
     {.name = "fields.vtu", .write = render_vtu, .by_default = true},
     {.name = "error.svg", .write = render_svg, .by_default = true},
     {.name = "contact.csv", .write = render_csv, .by_default = true},
+    {.name = "view.bin.gz", .write = render_view},
+    {.name = "volume.bin.gz", .write = render_volume},
     {.name = NULL},
 };
 

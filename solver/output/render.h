@@ -30,5 +30,7 @@ render_function render_msh;
 render_function render_vtu;
 render_function render_svg;
 render_function render_csv;
+render_function render_view;
+render_function render_volume;
 
 #endif
