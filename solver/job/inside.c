@@ -1,0 +1,147 @@
+#include "job/inside.h"
+
+#include "job/loop.h"
+
+/* What is forgiven: shares of a curved boundary's radius, and of the size of a flat-sided body. */
+#define CURVED_SLACK 5e-3
+#define FLAT_SLACK 1e-5
+
+static void include_ball(struct box *bounds, vec center, double radius)
+{
+    box_include(bounds, vec_step(center, radius, (vec){{1, 1, 1}}));
+    box_include(bounds, vec_step(center, -radius, (vec){{1, 1, 1}}));
+}
+
+struct box job_geometry_bounds(const struct job_geometry *geometry)
+{
+    struct box bounds = geometry->loop_count ? job_loop_bounds(&geometry->loops[0]) : box_empty();
+    switch (geometry->kind) {
+    case JOB_BOX:
+        return geometry->box;
+    case JOB_CYLINDER:
+    case JOB_SPHERE:
+        include_ball(&bounds, geometry->center, geometry->radius);
+        include_ball(&bounds, vec_add(geometry->center, geometry->axis), geometry->radius);
+        break;
+    case JOB_EXTRUDE:
+        bounds.min.c[2] = geometry->from;
+        bounds.max.c[2] = geometry->to;
+        break;
+    case JOB_REVOLVE:
+        bounds.max.c[2] = bounds.max.c[0];
+        bounds.min.c[0] = -bounds.max.c[0];
+        bounds.min.c[2] = -bounds.max.c[0];
+        break;
+    default:
+        for (index_t i = 0; i < geometry->mesh.node_count; i++) {
+            box_include(&bounds, geometry->mesh.nodes[i]);
+        }
+    }
+    return bounds;
+}
+
+/* `flat` is the slack of straight edges; with 0, arcs get none either. */
+static bool loops_hold(const struct job_geometry *geometry, double x, double y, double flat)
+{
+    vec point = {{x, y, 0}};
+    bool inside = true;
+    for (int l = 0; l < geometry->loop_count; l++) {
+        const struct job_loop *loop = &geometry->loops[l];
+        inside = inside && job_loop_encloses(loop, point) == (l == 0);
+        for (int i = 0; flat > 0 && i < loop->edge_count; i++) {
+            const struct job_edge *edge = &loop->edges[i];
+            double curved = CURVED_SLACK * edge->radius * fmin(1, fabs(edge->sweep));
+            if (job_edge_distance(loop, i, point) <= fmax(flat, curved)) {
+                return true;
+            }
+        }
+    }
+    return inside;
+}
+
+static bool revolve_holds(const struct job_geometry *geometry, vec point, double flat)
+{
+    double radius = hypot(point.c[0], point.c[2]);
+    double angle = atan2(-point.c[2], point.c[0]);
+    angle += angle < 0 ? 2 * M_PI : 0;
+    double past = fmin(angle - geometry->degrees * M_PI / 180, 2 * M_PI - angle);
+    if (past * radius > (flat > 0 ? flat + CURVED_SLACK * radius : 0)) {
+        return false;
+    }
+    /* Straight edges sweep out curved faces too. */
+    double shift = flat > 0 ? CURVED_SLACK * radius : 0;
+    return loops_hold(geometry, radius, point.c[1], flat) ||
+           (shift > 0 && (loops_hold(geometry, radius - shift, point.c[1], flat) ||
+                          loops_hold(geometry, radius + shift, point.c[1], flat)));
+}
+
+bool job_geometry_holds(const struct job_geometry *geometry, vec point, bool forgiving)
+{
+    double flat = 0;
+    if (forgiving) {
+        struct box bounds = job_geometry_bounds(geometry);
+        flat = FLAT_SLACK * box_diagonal(bounds) + job_box_tolerance(bounds);
+    }
+    double radius = geometry->radius * (forgiving ? 1 + CURVED_SLACK : 1);
+    vec offset = vec_sub(point, geometry->center);
+    vec axis = vec_unit(geometry->axis);
+    switch (geometry->kind) {
+    case JOB_BOX:
+        return job_box_holds(geometry->box, point, flat);
+    case JOB_CYLINDER:
+        return vec_dot(offset, axis) >= -flat &&
+               vec_dot(offset, axis) <= vec_norm(geometry->axis) + flat &&
+               vec_norm(vec_reject(offset, axis)) <= radius;
+    case JOB_SPHERE:
+        return vec_norm(offset) <= radius;
+    case JOB_REVOLVE:
+        return revolve_holds(geometry, point, flat);
+    default:
+        return point.c[2] >= geometry->from - flat && point.c[2] <= geometry->to + flat &&
+               loops_hold(geometry, point.c[0], point.c[1], flat);
+    }
+}
+
+double job_geometry_test_cost(const struct job_geometry *geometry)
+{
+    double steps = 5;
+    for (int l = 0; l < geometry->loop_count; l++) {
+        steps += 10.0 * geometry->loops[l].edge_count;
+    }
+    return steps;
+}
+
+/* Minus the smallest barycentric coordinate of the origin in a cell with these corners. */
+static double cell_overshoot(const vec corners[4], int dim)
+{
+    double weights[4] = {0};
+    double total = 0;
+    for (int i = 0; i <= dim; i++) {
+        vec across = vec_cross(corners[(i + 1) % (dim + 1)], corners[(i + 2) % (dim + 1)]);
+        weights[i] =
+            dim == 2 ? across.c[2] : (i % 2 ? -1 : 1) * vec_dot(across, corners[(i + 3) % 4]);
+        total += weights[i];
+    }
+    double overshoot = 0;
+    for (int i = 0; i <= dim; i++) {
+        overshoot = fmax(overshoot, -weights[i] / total);
+    }
+    return overshoot;
+}
+
+double job_mesh_overshoot(const struct job_mesh *mesh, int dim, vec point)
+{
+    double least = INFINITY;
+    for (index_t cell = 0; cell < mesh->cell_count && least > 0; cell++) {
+        vec corners[4] = {0};
+        struct box bounds = box_empty();
+        for (int i = 0; i <= dim; i++) {
+            corners[i] = vec_sub(mesh->nodes[mesh->cells[(size_t)cell * (dim + 1) + i]], point);
+            box_include(&bounds, corners[i]);
+        }
+        if (job_box_holds(bounds, (vec){0}, box_diagonal(bounds))) {
+            least = fmin(least, cell_overshoot(corners, dim));
+        }
+    }
+    return least;
+}

@@ -1,0 +1,122 @@
+/* The state of one parse, and the readers of the job's sections. Private to this folder. */
+#ifndef ABUT_JOB_PARSER_H
+#define ABUT_JOB_PARSER_H
+
+#include <string.h>
+
+#include "job/budget.h"
+#include "job/import/import.h"
+#include "job/loop.h"
+#include "job/names.h"
+#include "job/node.h"
+#include "job/text.h"
+
+enum {
+    JOB_MAX_ITEMS = 10000,  /* in any list but a mesh's */
+    JOB_MAX_EDGES = 100000, /* in all outlines together */
+    JOB_BOX_TEXT_SIZE = 160,
+};
+
+/* How far a body could be read, so that one fault does not bring on false ones. */
+struct job_body_state {
+    bool names_known;
+    bool shape_known;
+};
+
+struct job_parser {
+    struct job *job;
+    struct job_report *report;
+    struct pool scratch;
+    const struct job_node *files;
+    struct job_mesh_file *mesh_files; /* those read so far */
+
+    struct job_names materials;
+    struct job_names bodies;
+    struct job_names boundaries; /* as body.boundary */
+    struct job_names obstacles;
+    json_t *refusals; /* body.name: why it cannot be used as a boundary */
+    json_t *cautions; /* body.name: the warning that using it earns */
+
+    bool *lacks_expansion; /* by material */
+    struct job_body_state *body_states;
+    double mesh_size;
+    int edge_count;
+    size_t boundary_capacity;
+    size_t warning_capacity;
+};
+
+/* Adds to the job's warnings. */
+void job_warn(struct job_parser *parser, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
+
+/* A copy that belongs to the job; "" when memory is short. */
+const char *job_keep(struct job_parser *parser, const char *text);
+
+/* Reads the length of the list at `node`, and gives the job a zeroed array of it. Evaluates to the
+ * length, which is 0 after a fault. */
+#define JOB_LIST(node, least, array)                                                               \
+    job_list_length(node, least, sizeof(__typeof__(*(array))), &(array))
+int job_list_length(struct job_node at, int least, size_t item_size, void *array_address);
+
+/* settings.c: everything that is not part of the model. */
+void job_read_settings(const struct job_node *root);
+
+/* method.c; after the bodies. */
+void job_read_method(struct job_node at);
+
+/* body.c */
+void job_read_materials(struct job_node at);
+void job_read_bodies(struct job_node at);
+
+/* geometry.c. With body -1 it reads a region, which names no boundaries. An imported mesh is only
+ * recognised here. Returns whether the shape is sound. */
+bool job_read_geometry(struct job_node at, int body, struct job_geometry *geometry);
+
+/* geometry.c: {center, radius} and {base, axis, radius}, which obstacles share. */
+bool job_read_ball(struct job_node at, int dim, vec *center, double *radius);
+bool job_read_cylinder(struct job_node at, vec *base, vec *axis, double *radius);
+
+/* outline.c: the rectangle, circle or outline in `at` that `key` names, and its holes. */
+bool job_read_loops(struct job_node at, const char *key, int body, struct job_geometry *geometry);
+
+/* imported.c: the mesh of the body at `at`, with its regions, temperatures and boundaries. */
+bool job_read_imported(struct job_node at, int body);
+
+/* inline.c */
+bool job_read_inline_mesh(struct job_node at, struct import_source *source);
+
+/* step.c */
+bool job_read_step(struct job_node at, struct job_geometry *geometry);
+
+/* files.c. The bytes of a named file last as long as the parser. */
+void job_check_files(struct job_node at);
+bool job_read_file(struct job_node name, struct job_bytes *bytes);
+const struct import_source *job_read_mesh_file(struct job_node name);
+void job_release_mesh_files(struct job_parser *parser);
+
+/* boundary.c. Declaring a name again gives the same id; body -1 or a failure gives -1. */
+int job_declare_boundary(struct job_parser *parser, int body, const char *name);
+bool job_has_boundary(const struct job_parser *parser, int body, const char *name);
+/* Sets, or with NULL removes, an entry of the parser's refusals or cautions. */
+void job_note_boundary(json_t *notes, const struct job_body *body, const char *name,
+                       const char *note);
+/* A contact's side could have been an obstacle, which the hint for a wrong name allows for. */
+bool job_read_selection(struct job_node at, bool is_side, struct job_selection *selection);
+bool job_selection_has(const struct job_selection *selection, int boundary);
+
+/* within.c. `skin` is the outside of an imported body, and NULL for any other. */
+void job_read_box_boundaries(struct job_node at, int body, const struct import_faces *skin);
+void job_describe_box(struct box box, int dim, char text[JOB_BOX_TEXT_SIZE]);
+
+/* conditions.c */
+void job_read_supports(struct job_node at);
+void job_read_loads(struct job_node at);
+
+/* contacts.c */
+void job_read_obstacles(struct job_node at);
+void job_read_contacts(struct job_node at);
+
+/* probes.c */
+void job_read_probes(struct job_node at);
+
+#endif

@@ -1,0 +1,246 @@
+#include "job/text.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <iconv.h>
+#include <math.h>
+#include <stdarg.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "job/budget.h"
+
+/* Bytes in the UTF-8 character at text, or 0 if there is none (RFC 3629). */
+static size_t character_length(const char *text, size_t size)
+{
+    const unsigned char *bytes = (const unsigned char *)text;
+    if (bytes[0] < 0x80) {
+        return 1;
+    }
+    size_t length = bytes[0] < 0xE0 ? 2 : bytes[0] < 0xF0 ? 3 : 4;
+    if (bytes[0] < 0xC2 || bytes[0] > 0xF4 || length > size) {
+        return 0;
+    }
+    uint32_t code = bytes[0] & (0x7FU >> length);
+    for (size_t i = 1; i < length; i++) {
+        if ((bytes[i] & 0xC0) != 0x80) {
+            return 0;
+        }
+        code = code << 6 | (bytes[i] & 0x3FU);
+    }
+    static const uint32_t least[] = {0, 0, 0x80, 0x800, 0x10000};
+    bool surrogate = code >= 0xD800 && code <= 0xDFFF;
+    return code < least[length] || code > 0x10FFFF || surrogate ? 0 : length;
+}
+
+static bool is_utf8(struct job_bytes bytes)
+{
+    for (size_t at = 0; at < bytes.size;) {
+        size_t length = character_length(bytes.data + at, bytes.size - at);
+        if (length == 0) {
+            return false;
+        }
+        at += length;
+    }
+    return true;
+}
+
+static bool skip_prefix(struct job_bytes *bytes, const char *prefix, size_t size)
+{
+    if (bytes->size < size || memcmp(bytes->data, prefix, size) != 0) {
+        return false;
+    }
+    bytes->data += size;
+    bytes->size -= size;
+    return true;
+}
+
+/* iconv's name for a wide encoding, or NULL. Skips any byte-order mark. */
+static const char *wide_encoding(struct job_bytes *bytes)
+{
+    static const struct {
+        const char *name;
+        const char *mark;
+        size_t width;
+        size_t ascii_at; /* the one nonzero byte of an ASCII character */
+    } encodings[] = {
+        {"UTF-32LE", "\xFF\xFE\0\0", 4, 0},
+        {"UTF-32BE", "\0\0\xFE\xFF", 4, 3},
+        {"UTF-16LE", "\xFF\xFE", 2, 0},
+        {"UTF-16BE", "\xFE\xFF", 2, 1},
+    };
+    while (skip_prefix(bytes, "\xEF\xBB\xBF", 3)) {
+        /* Some tools add a mark to a file that has one. */
+    }
+    for (size_t e = 0; e < sizeof encodings / sizeof *encodings; e++) {
+        bool ascii = bytes->size >= encodings[e].width;
+        for (size_t i = 0; ascii && i < encodings[e].width; i++) {
+            ascii = (bytes->data[i] != 0) == (i == encodings[e].ascii_at);
+        }
+        if (ascii || skip_prefix(bytes, encodings[e].mark, encodings[e].width)) {
+            return encodings[e].name;
+        }
+    }
+    return NULL;
+}
+
+bool job_text_is_marked(struct job_bytes bytes)
+{
+    size_t size = bytes.size;
+    return wide_encoding(&bytes) || bytes.size != size;
+}
+
+static char *convert(struct pool *pool, struct job_bytes bytes, const char *encoding, size_t *size)
+{
+    iconv_t converter = iconv_open("UTF-8", encoding);
+    if ((intptr_t)converter == -1) {
+        return NULL;
+    }
+    char *input = (char *)bytes.data;
+    char *text = NULL;
+    size_t capacity = 0;
+    *size = 0;
+    while ((text = job_grow(pool, text, &capacity, *size + bytes.size + 8, 1))) {
+        char *output = text + *size;
+        size_t room = capacity - *size - 1;
+        bool done = iconv(converter, &input, &bytes.size, &output, &room) != (size_t)-1;
+        *output = '\0';
+        *size = (size_t)(output - text);
+        if (done || errno != E2BIG) {
+            text = done ? text : NULL;
+            break;
+        }
+    }
+    iconv_close(converter);
+    return text;
+}
+
+char *job_text_to_utf8(struct pool *pool, struct job_bytes bytes, size_t *size)
+{
+    const char *encoding = wide_encoding(&bytes);
+    if (encoding || !is_utf8(bytes)) {
+        return convert(pool, bytes, encoding ? encoding : "WINDOWS-1252", size);
+    }
+    char *text = job_alloc(pool, bytes.size + 1, 1);
+    if (text && bytes.size > 0) {
+        memcpy(text, bytes.data, bytes.size);
+    }
+    *size = bytes.size;
+    return text;
+}
+
+void job_text_scrub(char *text)
+{
+    size_t size = strlen(text);
+    for (size_t at = 0; at < size;) {
+        size_t length = character_length(text + at, size - at);
+        if (length == 0 || (unsigned char)text[at] < ' ' || text[at] == 0x7F) {
+            text[at] = '?';
+            length = 1;
+        }
+        at += length;
+    }
+}
+
+bool job_text_to_number(struct job_bytes text, double *number)
+{
+    while (text.size > 0 && isspace((unsigned char)text.data[text.size - 1])) {
+        text.size--;
+    }
+    while (text.size > 0 && isspace((unsigned char)text.data[0])) {
+        text.data++;
+        text.size--;
+    }
+    char digits[80];
+    if (text.size == 0 || text.size >= sizeof digits) {
+        return false;
+    }
+    for (size_t i = 0; i < text.size; i++) {
+        char c = text.data[i];
+        /* Fortran writes a double's exponent with D. strtod would also take hex and "nan". */
+        digits[i] = c == 'd' || c == 'D' || c == 'E' ? 'e' : c;
+        if (!isdigit((unsigned char)c) && digits[i] != 'e' && c != '.' && c != '-' && c != '+') {
+            return false;
+        }
+    }
+    digits[text.size] = '\0';
+    char *end = NULL;
+    *number = strtod(digits, &end);
+    return *end == '\0' && isfinite(*number);
+}
+
+void job_text_append(char *buffer, size_t capacity, const char *format, ...)
+{
+    size_t used = strlen(buffer);
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(buffer + used, capacity - used, format, arguments);
+    va_end(arguments);
+}
+
+enum {
+    COMPARED_LENGTH = 48
+};
+
+static size_t smaller(size_t a, size_t b)
+{
+    return a < b ? a : b;
+}
+
+/* Insertions, deletions, replacements and swaps of neighbours, whatever the letter case. */
+static size_t edit_distance(const char *a, const char *b)
+{
+    size_t rows = strnlen(a, COMPARED_LENGTH);
+    size_t columns = strnlen(b, COMPARED_LENGTH);
+    unsigned char cost[COMPARED_LENGTH + 1][COMPARED_LENGTH + 1] = {{0}};
+    for (size_t i = 0; i <= rows; i++) {
+        for (size_t j = 0; j <= columns; j++) {
+            size_t best = i + j;
+            if (i > 0 && j > 0) {
+                bool same = tolower((unsigned char)a[i - 1]) == tolower((unsigned char)b[j - 1]);
+                best = smaller(smaller(cost[i - 1][j], cost[i][j - 1]) + 1,
+                               cost[i - 1][j - 1] + (same ? 0 : 1));
+            }
+            if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1]) {
+                best = smaller(best, cost[i - 2][j - 2] + 1);
+            }
+            cost[i][j] = (unsigned char)best;
+        }
+    }
+    return cost[rows][columns];
+}
+
+void job_hint_offer(struct job_hint *hint, const char *known)
+{
+    size_t length = strlen(known);
+    if (strlen(hint->list) + length + 3 < sizeof hint->list) {
+        job_text_append(hint->list, sizeof hint->list, "%s%s", hint->listed ? ", " : "", known);
+        hint->listed++;
+    }
+    hint->count++;
+    size_t distance = edit_distance(hint->wrong, known);
+    size_t wrong_length = strlen(hint->wrong);
+    bool part = smaller(length, wrong_length) >= 3 &&
+                (strcasestr(known, hint->wrong) || strcasestr(hint->wrong, known));
+    bool near = part || 2 * distance <= smaller(smaller(length, wrong_length) + 1, 8);
+    if (near && (!hint->nearest || distance < hint->distance)) {
+        hint->nearest = known;
+        hint->distance = distance;
+    }
+}
+
+const char *job_hint_text(struct job_hint *hint)
+{
+    hint->text[0] = '\0';
+    if (hint->nearest) {
+        job_text_append(hint->text, sizeof hint->text, "did you mean \"%s\"? ", hint->nearest);
+    }
+    job_text_append(hint->text, sizeof hint->text, "%s: %s", hint->nearest ? "Known" : "known",
+                    hint->count ? hint->list : "none");
+    if (hint->listed < hint->count) {
+        job_text_append(hint->text, sizeof hint->text, " and %d more", hint->count - hint->listed);
+    }
+    return hint->text;
+}
