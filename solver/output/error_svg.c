@@ -320,7 +320,7 @@ static void write_footer(const struct map *map, int page_height)
     const struct snapshot *s = map->snapshot;
     emit_format(map->stream, "<text x=\"%d\" y=\"%d\" fill=\"#555\">", MARGIN, page_height - 18);
     if (s->dim == 3) {
-        emit_format(map->stream, "The surface from two opposite sides%s · ",
+        emit_format(map->stream, "Seen from above, and from below and behind%s · ",
                     s->bodies.count > 1 ? ", bodies drawn apart" : "");
     }
     double noise = 1e-12 * box_diagonal(map->box);
