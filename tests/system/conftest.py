@@ -1,6 +1,7 @@
 """Fixtures for the tests that run the real programs."""
 
 import pytest
+from command import Command
 from harness import BUILD, Daemon
 
 
@@ -28,3 +29,9 @@ def new_daemon(tmp_path):
 def daemon(new_daemon):
     """A running daemon with the real worker, on a port of its own: see .url and .token."""
     return new_daemon().start()
+
+
+@pytest.fixture
+def abut(tmp_path):
+    """The `abut` command, run in the test's own folder."""
+    return Command(tmp_path)

@@ -1,0 +1,15 @@
+/* The verbs that call a server. */
+#ifndef ABUT_CLIENT_REMOTE_H
+#define ABUT_CLIENT_REMOTE_H
+
+#include "client/batch.h"
+#include "client/http.h"
+
+void remote_submit(struct batch *batch, struct http *http);
+void remote_get(struct batch *batch, struct http *http);
+void remote_status(struct batch *batch, struct http *http);
+void remote_log(struct batch *batch, struct http *http);
+void remote_cancel(struct batch *batch, struct http *http);
+void remote_delete(struct batch *batch, struct http *http);
+
+#endif

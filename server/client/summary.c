@@ -1,0 +1,199 @@
+#include "client/summary.h"
+
+#include <math.h>
+#include <stdarg.h>
+
+#include "client/console.h"
+#include "client/field.h"
+
+__attribute__((format(printf, 2, 3))) static void append(struct summary_phrase *phrase,
+                                                         const char *format, ...)
+{
+    size_t length = strlen(phrase->text);
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(phrase->text + length, sizeof phrase->text - length, format, arguments);
+    va_end(arguments);
+}
+
+/* Components that are only the rounding of the largest print as 0. */
+static struct summary_phrase vector(const json_t *object, const char *key)
+{
+    const json_t *components = json_object_get(object, key);
+    const json_t *component = NULL;
+    size_t i = 0;
+    double largest = 0;
+    json_array_foreach (components, i, component) {
+        largest = fmax(largest, fabs(json_number_value(component)));
+    }
+    struct summary_phrase phrase = {"("};
+    json_array_foreach (components, i, component) {
+        double value = json_number_value(component);
+        append(&phrase, "%s%.5g", i ? ", " : "", fabs(value) > 1e-9 * largest ? value : 0);
+    }
+    append(&phrase, ")");
+    return phrase;
+}
+
+struct summary_phrase summary_verdict(const json_t *result)
+{
+    static const char *const reasons[][2] = {
+        {"max_elements", "it reached limits.max_elements; raise that, or loosen the target"},
+        {"max_steps", "it reached limits.max_steps; raise that, or loosen the target"},
+        {"max_seconds", "it ran out of time; allow more, or loosen the target"},
+        {"memory", "a finer mesh would not fit in memory; loosen the target"},
+        {"stagnation", "finer meshes stopped reducing the error; loosen the target"},
+    };
+    const json_t *met = json_object_get(result, "target_met");
+    struct summary_phrase phrase = {""};
+    if (!json_is_false(met)) {
+        append(&phrase, "%s", json_is_true(met) ? "target met" : "solved once, with no target");
+        return phrase;
+    }
+    const char *reason = field_text(result, "stopped_by");
+    for (size_t i = 0; i < sizeof reasons / sizeof reasons[0]; i++) {
+        if (field_is(result, "stopped_by", reasons[i][0])) {
+            reason = reasons[i][1];
+        }
+    }
+    append(&phrase, "TARGET NOT MET: %s", reason);
+    return phrase;
+}
+
+struct summary_phrase summary_check(const json_t *check)
+{
+    struct summary_phrase phrase = {""};
+    if (!json_is_number(json_object_get(check, "value"))) {
+        append(&phrase, "%s", field_text(check, "message"));
+        return phrase;
+    }
+    append(&phrase, "%s is %.6g", field_text(check, "path"), field_number(check, "value"));
+    bool has_min = json_is_number(json_object_get(check, "min"));
+    bool has_max = json_is_number(json_object_get(check, "max"));
+    double min = field_number(check, "min");
+    double max = field_number(check, "max");
+    if (has_min && has_max) {
+        append(&phrase, "; allowed: %.6g to %.6g", min, max);
+    } else if (has_min || has_max) {
+        append(&phrase, "; allowed: at %s %.6g", has_min ? "least" : "most", has_min ? min : max);
+    }
+    return phrase;
+}
+
+static void print_accuracy(FILE *stream, const json_t *result)
+{
+    const json_t *error = json_object_get(result, "error");
+    console_line(
+        stream, "  Error     %.3g%% in the energy norm: %s", 100 * field_number(error, "relative"),
+        json_is_true(json_object_get(error, "guaranteed")) ? "a guaranteed upper bound"
+                                                           : "an estimate, NOT a guaranteed bound");
+    size_t i = 0;
+    const json_t *caveat = NULL;
+    json_array_foreach (json_object_get(error, "caveats"), i, caveat) {
+        const char *code = field_text_of(caveat);
+        const char *sentence = field_text(json_object_get(error, "explanations"), code);
+        console_line(stream, "            %s", *sentence ? sentence : code);
+    }
+    const json_t *mesh = json_object_get(result, "mesh");
+    size_t steps = json_array_size(json_object_get(result, "steps"));
+    console_line(stream, "  Mesh      %.0f elements of degree %.0f, %.0f unknowns; %zu %s, %.2f s",
+                 field_number(mesh, "elements"), field_number(mesh, "degree"),
+                 field_number(mesh, "dofs"), steps, steps == 1 ? "step" : "steps",
+                 field_number(result, "seconds"));
+}
+
+static void print_contact(FILE *stream, const char *name, const json_t *contact)
+{
+    double open = field_number(contact, "open");
+    double stick = field_number(contact, "stick");
+    double slip = field_number(contact, "slip");
+    if (stick + slip <= 0) {
+        console_line(stream, "  Contact   %s: open everywhere", name);
+        return;
+    }
+    double percent = 100 / (open + stick + slip);
+    console_line(stream,
+                 "  Contact   %s: force %s, peak pressure %.5g; %.3g%% stick, %.3g%% slip, "
+                 "%.3g%% open",
+                 name, vector(contact, "force").text, field_number(contact, "max_pressure"),
+                 stick * percent, slip * percent, open * percent);
+}
+
+static void print_support(FILE *stream, const json_t *support)
+{
+    struct summary_phrase on = {""};
+    append(&on, "%s", field_text(support, "on"));
+    size_t i = 0;
+    const json_t *boundary = NULL;
+    json_array_foreach (json_object_get(support, "on"), i, boundary) {
+        append(&on, "%s%s", i ? ", " : "", field_text_of(boundary));
+    }
+    console_line(stream, "  Support   %s: force %s", on.text, vector(support, "force").text);
+}
+
+static void print_probe(FILE *stream, const char *name, const json_t *probe)
+{
+    struct summary_phrase pressure = {""};
+    if (json_is_number(json_object_get(probe, "pressure"))) {
+        append(&pressure, ", pressure %.5g", field_number(probe, "pressure"));
+    }
+    console_line(stream, "  Probe     %s: displacement %s, von Mises %.5g%s", name,
+                 vector(probe, "displacement").text, field_number(probe, "von_mises"),
+                 pressure.text);
+}
+
+void summary_print_warnings(FILE *stream, const json_t *result)
+{
+    size_t i = 0;
+    const json_t *warning = NULL;
+    json_array_foreach (json_object_get(result, "warnings"), i, warning) {
+        console_line(stream, "  Warning   %s", field_text_of(warning));
+    }
+}
+
+void summary_print_result(FILE *stream, const char *title, const json_t *result)
+{
+    console_line(stream, "%s: %s", title, summary_verdict(result).text);
+    print_accuracy(stream, result);
+    const char *name = NULL;
+    json_t *entry = NULL;
+    size_t i = 0;
+    json_object_foreach (json_object_get(result, "contacts"), name, entry) {
+        print_contact(stream, name, entry);
+    }
+    json_array_foreach (json_object_get(result, "supports"), i, entry) {
+        print_support(stream, entry);
+    }
+    json_object_foreach (json_object_get(result, "bodies"), name, entry) {
+        console_line(stream, "  Body      %s: largest displacement %.5g, peak von Mises %.5g", name,
+                     field_number(entry, "max_displacement"), field_number(entry, "max_von_mises"));
+    }
+    json_object_foreach (json_object_get(result, "probes"), name, entry) {
+        print_probe(stream, name, entry);
+    }
+    json_array_foreach (json_object_get(result, "checks"), i, entry) {
+        name = field_is(entry, "name", field_text(entry, "path")) ? "" : field_text(entry, "name");
+        console_line(stream, "  Check     %s: %s%s%s",
+                     json_is_true(json_object_get(entry, "passed")) ? "passed" : "FAILED", name,
+                     *name ? ": " : "", summary_check(entry).text);
+    }
+    summary_print_warnings(stream, result);
+}
+
+void summary_print_failure(FILE *stream, const char *title, const json_t *failure)
+{
+    const json_t *faults = json_object_get(failure, "errors");
+    if (json_array_size(faults) == 0) {
+        console_line(stream, "%s: %s [%s]", title, field_text(failure, "message"),
+                     field_text(failure, "code"));
+        return;
+    }
+    console_line(stream, "%s: invalid job", title);
+    size_t i = 0;
+    const json_t *fault = NULL;
+    json_array_foreach (faults, i, fault) {
+        const char *pointer = field_text(fault, "pointer");
+        console_line(stream, "  %s%s%s", pointer, *pointer ? ": " : "",
+                     field_text(fault, "detail"));
+    }
+}
