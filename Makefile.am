@@ -3,6 +3,8 @@ AM_CPPFLAGS = -D_GNU_SOURCE -I$(top_srcdir)/solver -I$(top_srcdir)/server $(JANS
 AM_CFLAGS = -std=gnu11 -Wall -Wextra -Wshadow -Wvla -Wstrict-prototypes -Wmissing-prototypes \
 	$(WERROR_CFLAGS) $(OPENMP_CFLAGS)
 
+ARFLAGS = cr
+
 bin_PROGRAMS =
 noinst_LIBRARIES =
 check_PROGRAMS =
