@@ -1,0 +1,121 @@
+/** The parts of schema/openapi.json and schema/result.schema.json that the page reads. */
+
+export const JOB_STATES = ["queued", "running", "succeeded", "failed", "cancelled"] as const;
+export type JobState = (typeof JOB_STATES)[number];
+
+export interface User {
+  name: string;
+  admin: boolean;
+  version: string;
+  max_request_bytes: number;
+}
+
+export interface Example {
+  name: string;
+  title: string;
+  description: string;
+  model: string;
+}
+
+export interface Fault {
+  pointer: string;
+  detail: string;
+}
+
+export interface Problem {
+  detail?: string;
+  line?: number;
+  errors?: Fault[];
+}
+
+export interface Step {
+  elements: number;
+  dofs: number;
+  error: number | null;
+  iterations: number;
+  seconds: { total?: number };
+  compare?: Record<string, number | null>;
+}
+
+export interface Entry {
+  id: string;
+  name: string;
+  owner: string;
+  state: JobState;
+  labels: Record<string, string>;
+  created: string;
+  started: string | null;
+  finished: string | null;
+  progress: { step: number; phase: string; fraction: number };
+  held?: string;
+  summary?: {
+    relative_error: number | null;
+    guaranteed: boolean | null;
+    target_met: boolean | null;
+  };
+  error?: { code: string; message: string };
+}
+
+export interface Status extends Entry {
+  steps: Step[];
+}
+
+export interface JobList {
+  jobs: Entry[];
+  next: string | null;
+}
+
+export interface Check {
+  name: string;
+  path: string;
+  value: number | boolean | null;
+  min?: number;
+  max?: number;
+  passed: boolean;
+  message?: string;
+}
+
+export interface ContactResult {
+  force: number[];
+  max_pressure: number;
+  open: number;
+  stick: number;
+  slip: number;
+  max_penetration: number;
+}
+
+export interface ProbeResult {
+  displacement: number[];
+  stress: Record<string, number>;
+  von_mises: number;
+  principal: number[];
+  pressure?: number;
+}
+
+export interface Result {
+  model: string;
+  target_accuracy?: number | null;
+  target_met: boolean | null;
+  stopped_by: string;
+  error: {
+    relative: number;
+    guaranteed: boolean;
+    caveats: string[];
+    explanations: Partial<Record<string, string>>;
+    estimator: string;
+  };
+  mesh: { nodes: number; elements: number; dofs: number; degree: number };
+  contacts: Record<string, ContactResult>;
+  supports: { on: string | string[]; force: number[] }[];
+  probes: Record<string, ProbeResult>;
+  bodies: Record<string, { max_displacement: number; max_von_mises: number }>;
+  steps: Step[];
+  checks: Check[];
+  warnings: string[];
+  version: string;
+  seconds: number;
+}
+
+export function isLive({ state }: Entry): boolean {
+  return state === "queued" || state === "running";
+}

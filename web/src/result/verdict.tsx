@@ -1,0 +1,159 @@
+/** What became of a job, in plain words. */
+import type { ComponentChildren } from "preact";
+import { isLive, type Result, type Status } from "../api/types";
+import {
+  formatCount,
+  formatNumber,
+  formatPercent,
+  formatSeconds,
+  plural,
+  roundedUp,
+  sentence,
+} from "../common/format";
+import { describeProgress } from "../jobs/job-state";
+
+const STOPS: Partial<Record<string, string>> = {
+  max_elements: "It stopped at limits.max_elements. Raise that, or use quadratic elements.",
+  max_steps: "It stopped at limits.max_steps. Raise that to let it go on.",
+  max_seconds: "It ran out of time. Raise limits.max_seconds, or loosen the target.",
+  memory: "A finer mesh would not fit in memory. Loosen the target, or use symmetry.",
+  stagnation: "Finer meshes no longer lowered the error. The error map shows where it stays.",
+};
+
+/** What happened, and what to try when the solver's own message is not enough. */
+const FAILURES: Partial<Record<string, [string, string]>> = {
+  invalid_job: ["The job is not valid", "Edit the job: the editor marks each fault at its field."],
+  meshing_failed: [
+    "The geometry could not be meshed",
+    "Look in the drawing for slivers and edges that nearly touch, or give a smaller mesh.size.",
+  ],
+  no_equilibrium: [
+    "Nothing holds a body against its load",
+    "Check in the drawing that supports or closed contacts stop each body from sliding, turning and lifting off.",
+  ],
+  not_converged: [
+    "The contact iterations did not settle",
+    "Try a lower friction coefficient or a finer first mesh, and check that no body is barely held.",
+  ],
+  out_of_memory: [
+    "The job ran out of memory",
+    "Loosen the target, set limits.max_elements, or use symmetry.",
+  ],
+  timeout: [
+    "The job ran past the server’s time limit",
+    "Set limits.max_seconds, so that it ends in time with its best result so far.",
+  ],
+  crashed: [
+    "The solver stopped unexpectedly",
+    "Send the job and its log to whoever runs this server.",
+  ],
+};
+
+function Frame(props: {
+  tone: string;
+  title: string;
+  children: ComponentChildren;
+  aside?: ComponentChildren;
+}) {
+  return (
+    <section id="verdict" class={`card verdict ${props.tone}`}>
+      <div>
+        <h2 aria-live="polite">{props.title}</h2>
+        {props.children}
+      </div>
+      {props.aside}
+    </section>
+  );
+}
+
+function Figures({ result }: { result: Result }) {
+  const figures = {
+    [result.mesh.degree === 2 ? "Quadratic elements" : "Linear elements"]: formatCount(
+      result.mesh.elements,
+    ),
+    Unknowns: formatCount(result.mesh.dofs),
+    Time: formatSeconds(result.seconds),
+  };
+  return (
+    <dl class="figures">
+      {Object.entries(figures).map(([name, figure]) => (
+        <div key={name}>
+          <dt>{name}</dt>
+          <dd>{figure}</dd>
+        </div>
+      ))}
+    </dl>
+  );
+}
+
+function headline({ error, target_met, target_accuracy }: Result): string {
+  const reached = error.guaranteed
+    ? `error ε is at most ${formatPercent(roundedUp(error.relative))}`
+    : `error ε is estimated at ${formatPercent(error.relative)}`;
+  return target_met === null
+    ? `Solved once: the ${reached}`
+    : `Target of ${formatPercent(target_accuracy ?? NaN)} ${target_met ? "met" : "not met"}: the ${reached}`;
+}
+
+function Solved({ result }: { result: Result }) {
+  const { error, target_met, stopped_by, warnings, checks } = result;
+  const failed = checks.filter(({ passed }) => !passed);
+  const tone = failed.length > 0 ? "bad" : target_met === false ? "warn" : "good";
+  const reasons = error.caveats.map((code) => sentence(error.explanations[code] ?? code));
+  return (
+    <Frame tone={tone} title={headline(result)} aside={<Figures result={result} />}>
+      <p>
+        <strong>{error.guaranteed ? "Guaranteed." : "Not guaranteed."}</strong>{" "}
+        {error.guaranteed
+          ? "This bound on the distance from the model’s exact solution is proved."
+          : reasons.join(" ")}
+      </p>
+      {target_met === false && <p>{STOPS[stopped_by] ?? `It was stopped by ${stopped_by}.`}</p>}
+      {failed.length > 0 && (
+        <p class="tone bad">
+          {failed.length} of {plural(checks.length, "check")} failed:{" "}
+          {failed
+            .map(({ name, value }) => `${name} (${formatNumber(Number(value ?? NaN))})`)
+            .join(", ")}
+          .
+        </p>
+      )}
+      {warnings.map((warning) => (
+        <p class="warning">{sentence(warning)}</p>
+      ))}
+      <p class="muted">
+        ε measures the whole solution in energy, not the stress at one point. It is about half the
+        usual relative energy error.
+      </p>
+    </Frame>
+  );
+}
+
+export function Verdict({ status, result }: { status: Status; result: Result | undefined }) {
+  const latest = status.steps.at(-1);
+  const soFar = latest
+    ? `The last step reached ε = ${formatPercent(latest.error ?? NaN)} with ${plural(latest.elements, "element")}.`
+    : "No step has finished.";
+  if (result) {
+    return <Solved result={result} />;
+  }
+  if (status.error) {
+    const [title, advice] = FAILURES[status.error.code] ?? ["The job failed", "Read its log."];
+    return (
+      <Frame tone="bad" title={title}>
+        <p>{sentence(status.error.message)}</p>
+        <p>
+          <strong>What to try.</strong> {advice}
+        </p>
+        {latest && <p class="muted">{soFar}</p>}
+      </Frame>
+    );
+  }
+  const ended = status.state === "cancelled" ? "Cancelled" : "Fetching the result…";
+  return (
+    <Frame tone="" title={isLive(status) ? describeProgress(status) : ended}>
+      <p>{soFar}</p>
+      {isLive(status) && <progress value={status.progress.fraction} aria-label="Progress" />}
+    </Frame>
+  );
+}
