@@ -1,4 +1,7 @@
 /* The job's `files`. A name is only ever a key of that object, never a path. */
+#include <limits.h>
+#include <stdio.h>
+
 #include "job/parser.h"
 
 struct job_mesh_file {
@@ -92,10 +95,75 @@ bool job_read_file(struct job_node name, struct job_bytes *bytes)
     return read_content(entry, bytes);
 }
 
+/* An included name is relative to the folder of the mesh file's own name. */
+static void name_beside(const char *mesh_name, const char *included, char name[PATH_MAX])
+{
+    const char *slash = strrchr(mesh_name, '/');
+    int folder = slash && slash - mesh_name < PATH_MAX ? (int)(slash - mesh_name) + 1 : 0;
+    snprintf(name, PATH_MAX, "%.*s%s", folder, mesh_name, included);
+}
+
+struct include_search {
+    const struct job_node *files;
+    const char *mesh_name;
+    json_t *missing; /* for job_missing_files: the names not found, as keys */
+};
+
+static bool find_include(void *context, const char *included, struct job_bytes *bytes)
+{
+    const struct include_search *search = context;
+    char name[PATH_MAX];
+    name_beside(search->mesh_name, included, name);
+    struct job_node entry = job_entry(search->files, name);
+    if (!entry.json) {
+        entry = job_entry(search->files, included);
+    }
+    if (entry.json || !search->missing) {
+        return entry.json && read_content(entry, bytes);
+    }
+    /* A mesh from elsewhere must not make the client send what lies outside its folder. */
+    if (included[0] != '/' && !strstr(included, "..")) {
+        json_object_set_new(search->missing, name, json_true());
+    }
+    *bytes = (struct job_bytes){"", 0};
+    return true;
+}
+
 const struct import_source *job_read_mesh_file(struct job_node name)
 {
-    job_fault(name, "mesh files cannot be read yet; give the mesh inline");
-    return NULL;
+    struct job_parser *parser = name.parser;
+    const char *text = json_string_value(name.json);
+    struct job_mesh_file *file = parser->mesh_files;
+    while (file && !(text && strcmp(file->name, text) == 0)) {
+        file = file->next;
+    }
+    if (file) {
+        return file->sound ? &file->source : NULL;
+    }
+    struct job_bytes bytes = {0};
+    if (!job_read_file(name, &bytes) || !JOB_ARRAY(&parser->scratch, file, 1)) {
+        return NULL;
+    }
+    *file = (struct job_mesh_file){.next = parser->mesh_files, .name = text};
+    parser->mesh_files = file;
+    struct include_search search = {.files = parser->files, .mesh_name = text};
+    struct import_includes includes = {find_include, &search};
+    struct error error;
+    file->sound = import_read(bytes, &includes, &file->source, &error);
+    if (!file->sound) {
+        job_fault(name, "%.200s: %s", text, error.message);
+        return NULL;
+    }
+    if (file->source.warning[0]) {
+        job_warn(parser, "%.200s: %s", text, file->source.warning);
+    }
+    if (file->source.has_midside_nodes) {
+        job_warn(parser,
+                 "%.200s: only the corners of its higher-order elements are used, so curved sides "
+                 "become straight",
+                 text);
+    }
+    return &file->source;
 }
 
 void job_release_mesh_files(struct job_parser *parser)
@@ -105,25 +173,45 @@ void job_release_mesh_files(struct job_parser *parser)
     }
 }
 
+static void note_missing(const struct job_node *files, struct job_node shape, bool is_mesh,
+                         json_t *missing)
+{
+    const char *name = json_string_value(job_member(&shape, "file").json);
+    if (!name) {
+        return;
+    }
+    struct job_node entry = job_entry(files, name);
+    struct job_bytes bytes = {0};
+    if (!entry.json) {
+        json_object_set_new(missing, name, json_true());
+    } else if (is_mesh && read_content(entry, &bytes)) {
+        struct include_search search = {files, name, missing};
+        import_visit_includes(bytes, &(struct import_includes){find_include, &search});
+    }
+    pool_release(&shape.parser->scratch);
+}
+
 json_t *job_missing_files(const json_t *document)
 {
-    struct job_node root = {.json = (json_t *)document};
+    struct job_report unread = {0};
+    struct job_parser parser = {.report = &unread};
+    struct job_node root = {.parser = &parser, .json = (json_t *)document};
     struct job_node files = job_member(&root, "files");
     struct job_node bodies = job_member(&root, "bodies");
-    json_t *missing = json_array();
-    json_t *seen = json_object();
+    struct job_node missing = {.json = json_object()};
+    job_budget_open(0);
     for (size_t i = 0; i < json_array_size(bodies.json); i++) {
         struct job_node body = job_item(&bodies, i);
         struct job_node geometry = job_member(&body, "geometry");
-        for (const char *const *kind = JOB_WORDS("mesh", "step"); *kind; kind++) {
-            struct job_node shape = job_member(&geometry, *kind);
-            const char *name = json_string_value(job_member(&shape, "file").json);
-            if (name && !job_entry(&files, name).json && !json_object_get(seen, name)) {
-                json_object_set_new(seen, name, json_true());
-                json_array_append_new(missing, json_string(name));
-            }
-        }
+        note_missing(&files, job_member(&geometry, "mesh"), true, missing.json);
+        note_missing(&files, job_member(&geometry, "step"), false, missing.json);
     }
-    json_decref(seen);
-    return missing;
+    job_budget_close();
+    json_t *names = json_array();
+    JOB_EACH_ENTRY (entry, &missing) {
+        json_array_append_new(names, json_string(entry.key));
+    }
+    json_decref(missing.json);
+    job_report_release(&unread);
+    return names;
 }

@@ -36,7 +36,8 @@ json_t *job_decode(const char *bytes, size_t size, size_t memory_cap, struct job
 /* job_decode, then validation. The caller owns the result; NULL means see the report. */
 struct job *job_parse(const char *bytes, size_t size, size_t memory_cap, struct job_report *report);
 
-/* Names of the files that a decoded job refers to and its `files` lacks: a new array of strings. */
+/* Names of the files that a decoded job refers to and its `files` lacks: a new array of strings.
+ * What an .inp includes is known only once it is in `files`, so ask until none is missing. */
 json_t *job_missing_files(const json_t *document);
 
 /* The report as one invalid_job (or out_of_memory) message. */

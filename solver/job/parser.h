@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "job/budget.h"
+#include "job/hint.h"
 #include "job/import/import.h"
 #include "job/loop.h"
 #include "job/names.h"

@@ -5,10 +5,10 @@
 #include <iconv.h>
 #include <math.h>
 #include <stdarg.h>
-#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include "job/budget.h"
 
@@ -131,6 +131,17 @@ char *job_text_to_utf8(struct pool *pool, struct job_bytes bytes, size_t *size)
     return text;
 }
 
+char *job_text_to_lines(struct pool *pool, struct job_bytes bytes, size_t *size)
+{
+    char *text = job_text_to_utf8(pool, bytes, size);
+    for (size_t i = 0; text && i < *size; i++) {
+        if (text[i] == '\r' && text[i + 1] != '\n') {
+            text[i] = '\n';
+        }
+    }
+    return text;
+}
+
 void job_text_scrub(char *text)
 {
     size_t size = strlen(text);
@@ -144,7 +155,7 @@ void job_text_scrub(char *text)
     }
 }
 
-bool job_text_to_number(struct job_bytes text, double *number)
+struct job_bytes job_text_trim(struct job_bytes text)
 {
     while (text.size > 0 && isspace((unsigned char)text.data[text.size - 1])) {
         text.size--;
@@ -153,6 +164,45 @@ bool job_text_to_number(struct job_bytes text, double *number)
         text.data++;
         text.size--;
     }
+    return text;
+}
+
+struct job_bytes job_text_unquote(struct job_bytes text)
+{
+    bool quoted = text.size >= 2 && text.data[0] == '"' && text.data[text.size - 1] == '"';
+    return quoted ? (struct job_bytes){text.data + 1, text.size - 2} : text;
+}
+
+bool job_text_equals(struct job_bytes text, const char *word)
+{
+    return text.data && text.size == strlen(word) && strncasecmp(text.data, word, text.size) == 0;
+}
+
+int job_text_shown(struct job_bytes text)
+{
+    return text.size < 60 ? (int)text.size : 60;
+}
+
+bool job_text_to_integer(struct job_bytes text, int64_t *integer)
+{
+    size_t first = text.size > 0 && (text.data[0] == '-' || text.data[0] == '+');
+    if (text.size == first || text.size - first > 18) {
+        return false;
+    }
+    int64_t value = 0;
+    for (size_t i = first; i < text.size; i++) {
+        if (text.data[i] < '0' || text.data[i] > '9') {
+            return false;
+        }
+        value = 10 * value + (text.data[i] - '0');
+    }
+    *integer = text.data[0] == '-' ? -value : value;
+    return true;
+}
+
+bool job_text_to_number(struct job_bytes text, double *number)
+{
+    text = job_text_trim(text);
     char digits[80];
     if (text.size == 0 || text.size >= sizeof digits) {
         return false;
@@ -178,69 +228,4 @@ void job_text_append(char *buffer, size_t capacity, const char *format, ...)
     va_start(arguments, format);
     vsnprintf(buffer + used, capacity - used, format, arguments);
     va_end(arguments);
-}
-
-enum {
-    COMPARED_LENGTH = 48
-};
-
-static size_t smaller(size_t a, size_t b)
-{
-    return a < b ? a : b;
-}
-
-/* Insertions, deletions, replacements and swaps of neighbours, whatever the letter case. */
-static size_t edit_distance(const char *a, const char *b)
-{
-    size_t rows = strnlen(a, COMPARED_LENGTH);
-    size_t columns = strnlen(b, COMPARED_LENGTH);
-    unsigned char cost[COMPARED_LENGTH + 1][COMPARED_LENGTH + 1] = {{0}};
-    for (size_t i = 0; i <= rows; i++) {
-        for (size_t j = 0; j <= columns; j++) {
-            size_t best = i + j;
-            if (i > 0 && j > 0) {
-                bool same = tolower((unsigned char)a[i - 1]) == tolower((unsigned char)b[j - 1]);
-                best = smaller(smaller(cost[i - 1][j], cost[i][j - 1]) + 1,
-                               cost[i - 1][j - 1] + (same ? 0 : 1));
-            }
-            if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1]) {
-                best = smaller(best, cost[i - 2][j - 2] + 1);
-            }
-            cost[i][j] = (unsigned char)best;
-        }
-    }
-    return cost[rows][columns];
-}
-
-void job_hint_offer(struct job_hint *hint, const char *known)
-{
-    size_t length = strlen(known);
-    if (strlen(hint->list) + length + 3 < sizeof hint->list) {
-        job_text_append(hint->list, sizeof hint->list, "%s%s", hint->listed ? ", " : "", known);
-        hint->listed++;
-    }
-    hint->count++;
-    size_t distance = edit_distance(hint->wrong, known);
-    size_t wrong_length = strlen(hint->wrong);
-    bool part = smaller(length, wrong_length) >= 3 &&
-                (strcasestr(known, hint->wrong) || strcasestr(hint->wrong, known));
-    bool near = part || 2 * distance <= smaller(smaller(length, wrong_length) + 1, 8);
-    if (near && (!hint->nearest || distance < hint->distance)) {
-        hint->nearest = known;
-        hint->distance = distance;
-    }
-}
-
-const char *job_hint_text(struct job_hint *hint)
-{
-    hint->text[0] = '\0';
-    if (hint->nearest) {
-        job_text_append(hint->text, sizeof hint->text, "did you mean \"%s\"? ", hint->nearest);
-    }
-    job_text_append(hint->text, sizeof hint->text, "%s: %s", hint->nearest ? "Known" : "known",
-                    hint->count ? hint->list : "none");
-    if (hint->listed < hint->count) {
-        job_text_append(hint->text, sizeof hint->text, " and %d more", hint->count - hint->listed);
-    }
-    return hint->text;
 }

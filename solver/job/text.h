@@ -2,6 +2,8 @@
 #ifndef ABUT_JOB_TEXT_H
 #define ABUT_JOB_TEXT_H
 
+#include <stdint.h>
+
 #include "base/pool.h"
 
 /* Bytes that someone else owns; no NUL need follow them. */
@@ -15,30 +17,31 @@ struct job_bytes {
  * printable Latin-1. NULL when memory is short or the bytes are none of these. */
 char *job_text_to_utf8(struct pool *pool, struct job_bytes bytes, size_t *size);
 
+/* The same, with every line ended by a line feed, even if it was by a carriage return alone. */
+char *job_text_to_lines(struct pool *pool, struct job_bytes bytes, size_t *size);
+
 /* Whether the bytes open with a byte-order mark or look like UTF-16 or UTF-32. */
 bool job_text_is_marked(struct job_bytes bytes);
 
 /* Replaces control characters and bytes that are not UTF-8 by '?'. */
 void job_text_scrub(char *text);
 
+struct job_bytes job_text_trim(struct job_bytes text);
+
+/* Less any double quotes round it. */
+struct job_bytes job_text_unquote(struct job_bytes text);
+
+/* In any letter case. */
+bool job_text_equals(struct job_bytes text, const char *word);
+
+/* How much of it a message shows: the precision for %.*s. */
+int job_text_shown(struct job_bytes text);
+
+/* Up to 18 digits, with or without a sign, that fill the text. */
+bool job_text_to_integer(struct job_bytes text, int64_t *integer);
+
 /* A finite decimal number that fills the text, but for blanks round it. */
 bool job_text_to_number(struct job_bytes text, double *number);
-
-/* Finds the known word nearest to a wrong one, and lists the known ones. Zero it, set `wrong`. */
-struct job_hint {
-    const char *wrong;
-    const char *nearest; /* borrowed; NULL when nothing is near */
-    size_t distance;
-    int count;
-    int listed;
-    char list[700];
-    char text[1100];
-};
-
-void job_hint_offer(struct job_hint *hint, const char *known);
-
-/* Such as `did you mean "top"? Known: left, top`. It lives in the hint. */
-const char *job_hint_text(struct job_hint *hint);
 
 /* Appends to the string in a buffer as much as fits. */
 void job_text_append(char *buffer, size_t capacity, const char *format, ...)

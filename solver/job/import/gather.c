@@ -76,9 +76,10 @@ bool import_gather(struct import_body *body, const struct import_set *set, enum 
     struct import_list taken = {0};
     struct import_faces *faces = &gathered->faces;
     *gathered = (struct import_gathered){.inner = -1, .stray = -1};
+    bool of_nodes = role == IMPORT_NODES || role == IMPORT_SURFACE_NODES;
     bool sound = job_budget_work(10.0 * (double)members->count) &&
-                 (role == IMPORT_NODES ? take_nodes(body, members, &taken)
-                                       : take_elements(body, members, &taken, gathered)) &&
+                 (of_nodes ? take_nodes(body, members, &taken)
+                           : take_elements(body, members, &taken, gathered)) &&
                  (taken.count == 0 || JOB_ARRAY(pool, faces->nodes, taken.count * body->dim));
     for (size_t i = 0; sound && i < taken.count; i++) {
         body->side_states[taken.items[i]] = IMPORT_OUTER;

@@ -43,7 +43,8 @@ extern const struct import_shape import_shapes[];
 
 struct import_element {
     enum import_kind kind;
-    int line; /* 0 where there are no lines */
+    bool is_shell; /* whose sides CalculiX numbers from S3 */
+    int line;      /* 0 where there are no lines */
     int64_t label;
     size_t first; /* of its corners in the source's `corners` */
 };
@@ -57,6 +58,7 @@ struct import_list {
 /* One name may be given to each of these. Earlier ones define a boundary more exactly. */
 enum import_role {
     IMPORT_SURFACE, /* elements made from the sides of others */
+    IMPORT_SURFACE_NODES,
     IMPORT_ELEMENTS,
     IMPORT_NODES,
     IMPORT_ROLES,
@@ -79,7 +81,7 @@ struct import_source {
     struct import_set *sets;
     struct job_names set_names;
     bool has_midside_nodes;
-    char skipped[400]; /* a list of what the reader passed over */
+    char warning[1000]; /* what the reader passed over, or "" */
     size_t node_capacity;
     size_t element_capacity;
     size_t set_capacity;
@@ -95,6 +97,24 @@ bool import_add_element(struct import_source *source, struct import_element elem
 int import_add_set(struct import_source *source, const char *name);
 
 void import_source_release(struct import_source *source);
+
+/* Serves the files that an .inp includes; no reader opens one. The bytes must outlast the read. */
+struct import_includes {
+    bool (*find)(void *context, const char *name, struct job_bytes *bytes);
+    void *context;
+};
+
+/* Reads a Gmsh or Abaqus file, known by its content. Release the source even after a failure. */
+bool import_read(struct job_bytes bytes, const struct import_includes *includes,
+                 struct import_source *source, struct error *error);
+
+bool import_read_msh(struct job_bytes bytes, struct import_source *source, struct error *error);
+
+bool import_read_inp(struct job_bytes bytes, const struct import_includes *includes,
+                     struct import_source *source, struct error *error);
+
+/* Asks `includes` for each file that an .inp includes, and reads no further. */
+void import_visit_includes(struct job_bytes bytes, const struct import_includes *includes);
 
 /* Faces of dim nodes each. */
 struct import_faces {
