@@ -25,7 +25,9 @@ AC_CHECK_HEADER([gmshc.h], [], [AC_MSG_ERROR([install Gmsh (libgmsh-dev)])])
 
 # The daemon.
 PKG_CHECK_MODULES([MICROHTTPD], [libmicrohttpd >= 0.9.75])
-PKG_CHECK_MODULES([SQLITE], [sqlite3])
+PKG_CHECK_MODULES([SQLITE], [sqlite3 >= 3.38])
+PKG_CHECK_MODULES([GNUTLS], [gnutls >= 3.6])
+PKG_CHECK_MODULES([SYSTEMD], [libsystemd])
 
 # The command line.
 PKG_CHECK_MODULES([CURL], [libcurl])

@@ -2,7 +2,8 @@
 
 import pytest
 from command import Command
-from harness import BUILD, Daemon
+from harness import BUILD
+from scripted import WORKER, CheckedDaemon
 
 
 @pytest.fixture(scope="session")
@@ -17,7 +18,7 @@ def new_daemon(tmp_path):
     made = []
 
     def make(*arguments, **settings):
-        made.append(Daemon(tmp_path / f"daemon{len(made)}", *arguments, **settings))
+        made.append(CheckedDaemon(tmp_path / f"daemon{len(made)}", *arguments, **settings))
         return made[-1]
 
     yield make
@@ -35,3 +36,9 @@ def daemon(new_daemon):
 def abut(tmp_path):
     """The `abut` command, run in the test's own folder."""
     return Command(tmp_path)
+
+
+@pytest.fixture
+def scripted(new_daemon):
+    """scripted(*arguments, **settings) starts a daemon whose worker is scripted_worker.py."""
+    return lambda *arguments, **settings: new_daemon(*arguments, worker=WORKER, **settings).start()

@@ -1,0 +1,9 @@
+#ifndef ABUT_DAEMON_SERVE_H
+#define ABUT_DAEMON_SERVE_H
+
+#include "common/settings.h"
+
+/* Runs the daemon until SIGTERM or SIGINT. */
+bool serve(const struct settings *settings, struct error *error);
+
+#endif
