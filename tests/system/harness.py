@@ -83,6 +83,11 @@ class Daemon:
         self.token = (self.state / "admin.token").read_text().strip()
         return self
 
+    def refusal(self):
+        """For a daemon that must not start: its exit status and its log."""
+        self.launch()
+        return self.process.wait(PATIENCE), self.log.read_text()
+
     def stop(self):
         """SIGTERM, which must end the daemon cleanly."""
         if self.process and self.process.poll() is None:

@@ -29,7 +29,11 @@ def test_a_crash_fails_only_its_own_job_after_one_retry(scripted):
 
 @pytest.mark.parametrize(
     ("script", "code", "tries"),
-    [("fail:no_equilibrium", "no_equilibrium", 1), ("fail:crashed", "crashed", 3), ("quit:0", "crashed", 3)],
+    [
+        ("fail:no_equilibrium", "no_equilibrium", 1),
+        ("fail:crashed", "crashed", 3),
+        ("quit:0", "crashed", 3),
+    ],
 )
 def test_only_crashes_are_retried(scripted, script, code, tries):
     daemon = scripted(max_crashes=3)

@@ -1,0 +1,252 @@
+"""Nothing is lost: restarts, kills, a full disk, backups and older state directories."""
+
+import contextlib
+import http.client
+import os
+import random
+import re
+import shutil
+import signal
+import sqlite3
+import subprocess
+import time
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
+from harness import Daemon, eventually
+from scripted import WORKER, attempts, children, folder, is_running, job, listed, parked, release
+
+
+def query(daemon, sql):
+    with contextlib.closing(sqlite3.connect(daemon.state / "abut.db")) as database:
+        return database.execute(sql).fetchall()
+
+
+@pytest.mark.parametrize("end", [Daemon.kill, Daemon.stop])
+def test_an_interrupted_job_runs_again_and_no_worker_is_left(scripted, end):
+    daemon = scripted(workers=1, max_crashes=1)
+    running, queued = daemon.submit(job("step await")), daemon.submit(job())
+    for _ in range(2):
+        parked(daemon, running)
+        workers = children(daemon)
+        end(daemon)
+        eventually(lambda workers=workers: not any(map(is_running, workers)))
+        daemon.start()
+    parked(daemon, running)
+    release(daemon, running)
+    status = daemon.wait(running)
+    assert (status["state"], status["attempts"], len(status["steps"])) == ("succeeded", 3, 1)
+    assert daemon.wait(queued)["attempts"] == 1
+
+
+def test_a_result_written_just_before_a_crash_is_kept(scripted):
+    daemon = scripted()
+    job_id = daemon.submit(job("step await"))
+    pid = parked(daemon, job_id)["pid"]
+    daemon.process.send_signal(signal.SIGSTOP)
+    release(daemon, job_id)
+    eventually(lambda: not is_running(pid))
+    daemon.kill()
+    status = daemon.start().status(job_id)
+    assert (status["state"], status["attempts"], len(status["steps"])) == ("succeeded", 1, 1)
+
+
+def test_sigterm_answers_open_long_polls(scripted):
+    daemon = scripted()
+    job_id = daemon.submit(job("await"))
+    parked(daemon, job_id)
+
+    def waiting():
+        descriptors = Path(f"/proc/{daemon.process.pid}/fdinfo").iterdir()
+        with contextlib.suppress(FileNotFoundError):
+            return sum("eventfd" in path.read_text() for path in descriptors)
+        return 0
+
+    before = eventually(waiting)
+    with ThreadPoolExecutor(5) as pool:
+        polls = [pool.submit(daemon.get, f"/v1/jobs/{job_id}?wait=300") for _ in range(5)]
+        eventually(lambda: waiting() == before + 5)
+        daemon.stop()
+        assert [poll.result().json["state"] for poll in polls] == ["running"] * 5
+
+
+def test_a_second_daemon_is_refused(scripted, new_daemon):
+    first = scripted()
+    job_id = first.submit(job("await"))
+    parked(first, job_id)
+    status, words = new_daemon(state_dir=first.state).refusal()
+    assert status == 1
+    assert f"another abutd (process {first.process.pid})" in words
+    assert first.status(job_id)["attempts"] == 1
+
+
+def test_a_newer_or_missing_database_is_refused(scripted):
+    daemon = scripted()
+    job_id = daemon.submit(job())
+    daemon.stop()
+    query(daemon, "PRAGMA user_version = 999")
+    assert "a newer version wrote it" in daemon.refusal()[1]
+    assert daemon.command("token", "add", "ana").returncode == 1
+    assert query(daemon, "PRAGMA user_version") == [(999,)]
+    (daemon.state / "abut.db").unlink()
+    assert "its database" in daemon.refusal()[1]
+    assert folder(daemon, job_id).exists()
+
+
+def test_only_folders_that_were_never_acknowledged_are_swept(scripted):
+    daemon = scripted()
+    known = daemon.wait(daemon.submit(job()))["id"]
+    daemon.stop()
+    abandoned, forgotten = folder(daemon, "a" * 16), folder(daemon, "b" * 16)
+    abandoned.mkdir()
+    shutil.copytree(folder(daemon, known), forgotten)
+    for path in (abandoned, forgotten, folder(daemon, known)):
+        os.utime(path, (0, 0))
+    daemon.start()
+    eventually(lambda: not abandoned.exists())
+    # The trash is emptied only after the sweep.
+    daemon.request("DELETE", f"/v1/jobs/{daemon.submit(job())}")
+    eventually(lambda: query(daemon, "SELECT * FROM trash") == [])
+    assert forgotten.exists()
+    assert folder(daemon, known).exists()
+
+
+@pytest.fixture
+def small_disk(new_daemon):
+    """A daemon whose state is on an 8 MB file system of its own."""
+    if subprocess.run(["unshare", "-rm", "true"], capture_output=True, check=False).returncode:
+        pytest.skip("this machine allows no user namespaces")
+    daemon = new_daemon(worker=WORKER, min_free_disk="1M")
+    daemon.state.mkdir()
+    script = 'mount -t tmpfs -o size=8m none "$0" && echo mounted && read -r _'
+    command = ["unshare", "-rm", "sh", "-c", script, daemon.state]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as holder:
+        assert holder.stdout.readline() == b"mounted\n"
+        daemon.prefix = ["nsenter", f"--target={holder.pid}", "-U", "-m", "--preserve-credentials"]
+        daemon.state = Path(f"/proc/{holder.pid}/root{daemon.state}")
+        yield daemon.start()
+        daemon.stop()
+
+
+def test_a_full_disk_holds_jobs_up_and_loses_none(small_disk):
+    daemon = small_disk
+    old = daemon.wait(daemon.submit(job()))["id"]
+    running = [daemon.submit(job("await step")) for _ in range(2)]
+    queued = daemon.submit(job())
+    pids = [parked(daemon, job_id)["pid"] for job_id in running]
+    filler = daemon.state / "filler"
+    with pytest.raises(OSError, match="No space"):
+        filler.write_bytes(bytes(9 << 20))
+    for job_id in running:
+        release(daemon, job_id)
+    eventually(lambda: not any(map(is_running, pids)))
+
+    assert daemon.post("/v1/jobs", job()).status == 507
+    assert daemon.get("/healthz").status == 503
+    assert daemon.status(queued)["held"] == "the server's disk is full"
+    assert daemon.get(f"/v1/jobs/{old}/result").status == 200
+    daemon.kill()
+    daemon.start()
+
+    filler.unlink()
+    for job_id in [*running, queued]:
+        assert daemon.wait(job_id)["state"] == "succeeded"
+        assert (folder(daemon, job_id) / "steps/0/step.bin").stat().st_size == 20000
+    assert len(listed(daemon)) == 4
+
+
+def test_a_backup_taken_under_load_restores(scripted, new_daemon, tmp_path):
+    daemon = scripted(database=tmp_path / "elsewhere.db")
+    ana = daemon.add_user("ana")
+    ended = [daemon.submit(job(script), token=ana) for script in ("step step", "step crash")]
+    before = [daemon.wait(job_id) for job_id in ended]
+    running = daemon.submit(job("step await"))
+    parked(daemon, running)
+    restored = new_daemon(worker=WORKER)
+    with ThreadPoolExecutor(1) as pool:
+        backup = pool.submit(daemon.command, "backup", f"{restored.state}/")
+        while not backup.done():
+            doomed = daemon.submit(job())
+            daemon.submit(job())
+            daemon.request("DELETE", f"/v1/jobs/{doomed}")
+    assert backup.result().returncode == 0, backup.result().stderr
+    assert "exists" in daemon.command("backup", restored.state).stderr
+    result = daemon.get(f"/v1/jobs/{ended[0]}/result").body
+    daemon.stop()
+    shutil.rmtree(daemon.state)
+
+    restored.start()
+    for status in before:
+        assert {**restored.status(status["id"]), "bytes": 0} == {**status, "bytes": 0}
+        assert (folder(restored, status["id"]) / "steps/0/step.bin").stat().st_size == 20000
+    assert restored.get(f"/v1/jobs/{ended[0]}/result", token=ana).body == result
+    release(restored, running)
+    for job_id in set(listed(restored)) - set(ended):
+        assert restored.wait(job_id)["state"] == "succeeded"
+
+
+def submit_despite_kills(daemon, name, script, token):
+    while True:
+        with contextlib.suppress(OSError, http.client.HTTPException):
+            posted = job(script, name=name)
+            return daemon.submit(posted, token=token, headers={"Idempotency-Key": name})
+        time.sleep(0.01)
+
+
+def kill_something(daemon, chance, departed):
+    workers = children(daemon)
+    if workers and chance.random() < 0.5:
+        with contextlib.suppress(ProcessLookupError):
+            os.kill(chance.choice(workers), signal.SIGKILL)
+        return
+    departed += workers
+    daemon.kill()
+    if chance.random() < 0.25:  # and again while it recovers
+        daemon.launch()
+        time.sleep(chance.uniform(0, 0.03))
+        daemon.kill()
+    daemon.start()
+
+
+def test_every_job_ends_once_through_random_kills(tmp_path):
+    """ABUT_KILLS=200 makes the long run, over 1,000 jobs."""
+    kills = int(os.environ.get("ABUT_KILLS", "16"))
+    chance = random.Random(6)
+    daemon = Daemon(tmp_path, worker=WORKER, max_crashes=kills + 1).start()
+    tokens = [daemon.add_user(name) for name in "abc"]
+    made, endings, departed = {}, {}, []
+    try:
+        with ThreadPoolExecutor(5) as pool:
+            for round_number in range(kills):
+                for name in (f"{round_number}-{n}" for n in range(5)):
+                    script = f"step sleep:{chance.uniform(0, 0.02)} step"
+                    token = chance.choice(tokens)
+                    made[name] = pool.submit(submit_despite_kills, daemon, name, script, token)
+                time.sleep(chance.expovariate(15))
+                kill_something(daemon, chance, departed)
+                for entry in daemon.get("/v1/jobs?state=succeeded&limit=200").json["jobs"]:
+                    assert endings.setdefault(entry["id"], entry) == entry
+
+        assert sorted(listed(daemon)) == sorted(future.result() for future in made.values())
+        for name, future in made.items():
+            status = daemon.wait(job_id := future.result())
+            assert (status["state"], len(status.pop("steps"))) == ("succeeded", 2)
+            assert endings.get(job_id, status) == status
+            assert daemon.get(f"/v1/jobs/{job_id}/result").json["name"] == name
+            assert len(attempts(daemon, job_id)) <= status["attempts"]
+            sizes = [path.stat().st_size for path in folder(daemon, job_id).glob("steps/*/*")]
+            assert sizes == [20000, 20000]
+            assert list(folder(daemon, job_id).glob("*.tmp")) == []
+    finally:
+        daemon.stop()
+    log = daemon.log.read_text()
+    assert set(Counter(re.findall(r"job (\w+) succeeded", log)).values()) == {1}
+    assert not any(map(is_running, departed))
+    assert query(daemon, "PRAGMA integrity_check") == [("ok",)]
+    assert query(daemon, "SELECT * FROM runs") == []
+    assert query(daemon, "SELECT state, sum(jobs) FROM tallies WHERE jobs != 0 GROUP BY state") == [
+        ("succeeded", len(made))
+    ]
+    print(len(made), "jobs;", log.count("will run again"), "attempts were cut short")
