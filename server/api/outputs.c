@@ -28,6 +28,7 @@ static const struct step_file step_files[] = {
     {"error.svg", "image/svg+xml", NULL},
     {"contact.csv", "text/csv; charset=utf-8", NULL},
     {"view.bin", "application/octet-stream", "view.bin.gz"},
+    {"volume.bin", "application/octet-stream", "volume.bin.gz"},
 };
 
 static void reply_job_file(struct request *request, const char *type, const char *path)
@@ -154,8 +155,8 @@ void route_step_file(struct request *request)
     while (strcmp(file->name, request->parts[2]) != 0) {
         if (++file == step_files + sizeof step_files / sizeof *step_files) {
             reply_problem(request, MHD_HTTP_NOT_FOUND, NULL,
-                          "a step has mesh.json, mesh.msh, fields.vtu, error.svg, contact.csv and "
-                          "view.bin");
+                          "a step has mesh.json, mesh.msh, fields.vtu, error.svg, contact.csv, "
+                          "view.bin and volume.bin");
             return;
         }
     }
