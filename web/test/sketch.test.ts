@@ -58,6 +58,8 @@ const TETRAHEDRON = {
   boundaries: { foot: [[0, 1, 2]] },
 };
 
+const BRICK = [0, 2].flatMap((z) => SQUARE.nodes.map((node) => [...node, z]));
+
 /** Dimension, geometry, volume, and some boundaries' mean outward directions. */
 const SHAPES: [number, JsonObject, number, Record<string, number[]>][] = [
   [2, { rectangle: { min: [1, 2], max: [4, 4] } }, 6, { left: [-1, 0], top: [0, 1] }],
@@ -65,6 +67,34 @@ const SHAPES: [number, JsonObject, number, Record<string, number[]>][] = [
   [2, { outline: QUARTER, holes: HOLES }, PI * 0.21, { foot: [0, -1], arc: [1, 1] }],
   [2, { outline: CLOCKWISE }, PI / 4, { foot: [0, -1], arc: [1, 1] }],
   [2, { mesh: SQUARE }, 4, { top: [0, 1] }],
+  [2, { mesh: { ...SQUARE, cells: [[3, 2, 1, 0]] } }, 4, { top: [0, 1] }],
+  [
+    3,
+    {
+      mesh: {
+        nodes: BRICK,
+        cells: [[0, 1, 2, 3, 4, 5, 6, 7]],
+        boundaries: { top: [[4, 5, 6, 7]] },
+      },
+    },
+    8,
+    { top: [0, 0, 1] },
+  ],
+  [
+    3,
+    {
+      mesh: {
+        nodes: BRICK,
+        cells: [
+          [0, 1, 2, 4, 5, 6],
+          [0, 3, 2, 4, 7, 6],
+        ],
+      },
+    },
+    8,
+    {},
+  ],
+  [3, { mesh: { nodes: BRICK, cells: [[0, 1, 2, 3, 4]] } }, 8 / 3, {}],
   [3, { mesh: TETRAHEDRON }, 1, { foot: [0, 0, -1] }],
   [
     3,

@@ -53,7 +53,7 @@ export function parseJob(text: string): Parsed {
 }
 
 export function formatJob(job: JsonObject): string {
-  return `${stringify(job, { maxLength: 64 })}\n`;
+  return `${stringify(job, { maxLength: 58 })}\n`;
 }
 
 export function pointerTo(path: JSONPath): string {

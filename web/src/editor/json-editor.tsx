@@ -25,9 +25,9 @@ import type { Span } from "./job-text";
 import { schemaHelp } from "./schema-help";
 
 const theme = EditorView.theme({
-  "&": { height: "100%", fontSize: "12.5px" },
+  "&": { height: "100%", fontSize: "12px" },
   "&.cm-focused": { outline: "none" },
-  ".cm-scroller": { fontFamily: "var(--mono)", lineHeight: "1.55" },
+  ".cm-scroller": { fontFamily: "var(--mono)", lineHeight: "1.55", scrollbarWidth: "thin" },
   ".cm-content": { padding: "8px 0" },
   ".cm-gutters": { background: "white", color: "var(--faint)", border: "none" },
   ".cm-activeLineGutter": { background: "var(--wash)", color: "var(--ink)" },
@@ -66,7 +66,7 @@ function createEditor(host: HTMLElement, onText: (text: string) => void): Editor
       ...historyKeymap,
       ...searchKeymap,
     ]),
-    EditorView.lineWrapping,
+
     EditorView.contentAttributes.of({ "aria-label": "The job as JSON" }),
     EditorView.updateListener.of(({ docChanged, transactions, state }) => {
       if (docChanged && !transactions.every((each) => each.isUserEvent("form"))) {

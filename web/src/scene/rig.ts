@@ -140,11 +140,19 @@ export class Rig {
 
   /** A direction as the screen shows it: of length 1 across the view, and 0 along it. */
   projectDirection(direction: Vector3): Vector2 {
-    const { x, y } = direction
+    const { x, y } = this.asSeen(direction);
+    return new Vector2(x, -y);
+  }
+
+  facesAway(normal: Vector3): boolean {
+    return this.asSeen(normal).z < -0.01;
+  }
+
+  private asSeen(direction: Vector3): Vector3 {
+    return direction
       .clone()
       .transformDirection(this.toWorld)
       .transformDirection(this.camera.matrixWorldInverse);
-    return new Vector2(x, -y);
   }
 
   private homeDirection(): Vector3 {

@@ -12,7 +12,7 @@ export const ROLE_COLOURS = { support: "#1f66ad", load: "#c4500b", contact: "#0b
 export type Role = keyof typeof ROLE_COLOURS;
 
 export interface Glyph extends Site {
-  kind: "arrow" | "pin" | "roller";
+  kind: "arrow" | "pin" | "roller" | "clamp";
   /** The way that an arrow points, or the axis that a pin holds. Its length sizes an arrow. */
   direction: Vector3;
 }
@@ -68,7 +68,12 @@ function supportMarks(sketch: Sketch, { on, sliding, displacement }: JsonObject)
   const held = AXES.filter((axis) => axis in given);
   const clamped = held.length === sketch.dim && held.every((axis) => asNumber(given[axis]) === 0);
   const text = held.map((axis) => `u${axis} = ${describeField(given[axis])}`).join(", ");
-  return marksOn(sketch, on, "support", clamped ? "fixed" : text, ({ at }) => {
+  if (clamped) {
+    return marksOn(sketch, on, "support", "fixed", ({ normal }) => [
+      { kind: "clamp", direction: normal },
+    ]);
+  }
+  return marksOn(sketch, on, "support", text, ({ at }) => {
     const moved = new Vector3(...AXES.map((axis) => fieldAt(given[axis], at)));
     const pins = held
       .filter((axis) => asNumber(given[axis]) === 0)

@@ -72,7 +72,7 @@ export function Drawing({ job, files }: { job: JsonObject; files: Attachments })
             {sketch.dim === 2 && <FlatShapes sketch={sketch} marks={marks} view={rig} />}
             <Glyphs marks={marks} view={rig} size={1} />
             <Probes sketch={sketch} view={rig} />
-            <Labels labels={labels} rig={rig} />
+            <Labels labels={labels} rig={rig} dim={sketch.dim} />
           </>
         )}
       >

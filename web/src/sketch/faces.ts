@@ -1,7 +1,7 @@
 /** The outside of a shape, as faces that can be named. */
 import { Box3, Triangle, Vector3 } from "three";
 import { chain } from "../common/chain";
-import type { Loop } from "./outline";
+import { type Loop, Unreadable } from "./outline";
 
 /** A segment with the material on its left, or a triangle that turns about its outward normal. */
 export type Facet = Vector3[];
@@ -45,33 +45,40 @@ export function polylines(facets: Facet[]): Vector3[][] {
   return chain(facets.map(([a, b]) => [a, b]));
 }
 
-/** Faces of a positively oriented triangle and tetrahedron, facing out. */
-const CELL_FACES = [
-  [
-    [0, 1],
-    [1, 2],
-    [2, 0],
-  ],
-  [
-    [0, 2, 1],
-    [0, 1, 3],
-    [1, 2, 3],
-    [0, 3, 2],
-  ],
+/** By the dimension and the number of nodes: a cell's faces, all facing out or all facing in. */
+const CELL_FACES: Partial<Record<number, string>>[] = [
+  { 3: "01 12 20", 4: "01 12 23 30" },
+  {
+    4: "021 013 123 032",
+    5: "0321 014 124 234 304",
+    6: "021 345 0143 1254 2035",
+    8: "0321 4567 0154 1265 2376 3047",
+  },
 ];
+
+/** A quadrilateral gives two. */
+function facetsAt(points: Vector3[], nodes: number[]): Facet[] {
+  const corners = nodes.map((node) => points[node]);
+  return corners.length < 4 ? [corners] : [corners.slice(0, 3), [corners[0], ...corners.slice(2)]];
+}
 
 function keyOf(nodes: number[]): string {
   return [...nodes].sort((a, b) => a - b).join();
 }
 
-/** The faces that only one cell has. Cells may turn either way. */
-export function outerFaces(points: Vector3[], cells: number[][]): number[][] {
+/** The faces that only one cell has. Cells may turn either way. Throws Unreadable. */
+export function outerFaces(points: Vector3[], cells: number[][], dim: number): number[][] {
   const unshared = new Map<string, number[]>();
   for (const cell of cells) {
-    const faces = CELL_FACES[cell.length - 3].map((locals) => locals.map((local) => cell[local]));
-    const first = faces[0].map((node) => points[node]);
-    const inverted =
-      facetNormal(first).dot(points[cell[cell.length - 1]].clone().sub(first[0])) > 0;
+    const faces = CELL_FACES[dim - 2][cell.length]
+      ?.split(" ")
+      .map((locals) => Array.from(locals, (local) => cell[Number(local)]));
+    if (!faces) {
+      throw new Unreadable();
+    }
+    const [first] = facetsAt(points, faces[0]);
+    const centre = cell.reduce((sum, node) => sum.add(points[node]), new Vector3());
+    const inverted = facetNormal(first).dot(centre.divideScalar(cell.length).sub(first[0])) > 0;
     for (const face of faces) {
       const key = keyOf(face);
       if (!unshared.delete(key)) {
@@ -85,7 +92,7 @@ export function outerFaces(points: Vector3[], cells: number[][]): number[][] {
 /** `named` lists faces, their nodes in any order, with a name for each. */
 export function meshFaces(points: Vector3[], outer: number[][], named: [string, number[]][]) {
   const faces = new Map<string, Face>(
-    outer.map((nodes) => [keyOf(nodes), { names: [], facets: [nodes.map((n) => points[n])] }]),
+    outer.map((nodes) => [keyOf(nodes), { names: [], facets: facetsAt(points, nodes) }]),
   );
   for (const [name, nodes] of named) {
     faces.get(keyOf(nodes))?.names.push(name);

@@ -16,19 +16,27 @@ export interface Label {
 
 const LINE_HEIGHT = 14;
 const LETTER_WIDTH = 6.1;
+const COLUMN_GAP = 7;
+/** Clear of the buttons and the axes. */
+const COLUMN_INSET = { top: 40, bottom: 80 };
 
-function surfaceLabel(surface: Surface, marks: Mark[], dim: number): Label[] {
+/** The middle of a floor lies under the bodies. This corner is in view, with y up or with z. */
+function nearCorner({ facets }: Surface): Vector3 {
+  return facets.flat().reduce((a, b) => (b.x - b.y + b.z > a.x - a.y + a.z ? b : a));
+}
+
+function surfaceLabel(surface: Surface, name: string, marks: Mark[]): Label[] {
   const roles = marks.map(({ role }) => role);
   const glyphs = marks.flatMap((mark) => mark.glyphs);
   const arrows = glyphs.some(({ kind }) => kind === "arrow");
   // Outside a contact lies the other body.
-  const inward = surface.isObstacle || (dim === 2 && roles.includes("contact"));
+  const inward = surface.isObstacle || roles.includes("contact");
   return spread(surface.facets, 1).map(({ at, normal }) => ({
-    at: surface.isObstacle && dim === 3 && surface.facets.length === 2 ? surface.facets[0][1] : at,
+    at: surface.isObstacle && surface.facets.length === 2 ? at.lerp(nearCorner(surface), 0.9) : at,
     toward: inward ? normal.clone().negate() : normal,
     distance: surface.isObstacle ? 16 : arrows && !inward ? 36 : glyphs.length > 0 ? 17 : 6,
     lines: [
-      { text: surface.label, style: roles.length > 0 ? "used" : "unused" },
+      { text: name, style: roles.length > 0 ? "used" : "unused" },
       ...marks.map(({ text, role }) => ({ text, style: role })),
     ],
   }));
@@ -59,11 +67,11 @@ export function readLabels({ dim, bodies, surfaces, probes }: Sketch, marks: Mar
     distance: 0,
     lines,
   });
-  const onSurfaces = [...surfaces.values()].flatMap((surface) =>
+  const onSurfaces = [...surfaces].flatMap(([key, surface]) =>
     surfaceLabel(
       surface,
+      dim === 3 && bodies.length > 1 ? key : surface.label,
       marks.filter((mark) => mark.surface === surface),
-      dim,
     ),
   );
   return [
@@ -77,7 +85,7 @@ export function readLabels({ dim, bodies, surfaces, probes }: Sketch, marks: Mar
     ]),
     ...probes.map(({ name, at }) => ({
       at,
-      toward: new Vector3(1, 1, dim - 2),
+      toward: new Vector3(1, -1),
       distance: 6,
       lines: [{ text: name, style: "probe" }],
     })),
@@ -85,44 +93,79 @@ export function readLabels({ dim, bodies, surfaces, probes }: Sketch, marks: Mar
   ];
 }
 
-/** The label's own place if that is free, else the nearest free one above or below. */
-function place({ at, toward, distance, lines }: Label, rig: Rig, taken: Box2[]): Box2 {
+function sizeOf({ lines }: Label): Vector2 {
   const letters = Math.max(...lines.map(({ text }) => text.length));
-  const size = new Vector2(LETTER_WIDTH * letters + 4, LINE_HEIGHT * lines.length);
-  const way = rig.projectDirection(toward);
-  const edge = way.clone().divideScalar(Math.max(Math.abs(way.x), Math.abs(way.y), 0.3));
-  const anchor = rig.project(at);
-  const centre = anchor
-    .clone()
-    .addScaledVector(way, distance)
-    .addScaledVector(edge.multiply(size), 0.5);
-  if (new Box2(new Vector2(), rig.size).containsPoint(anchor)) {
-    const half = size.clone().multiplyScalar(0.5);
-    centre.clamp(half, rig.size.clone().sub(half));
-  }
-  const boxes = [0, 1, -1, 2, -2, 3, -3, 4, -4].map((steps) =>
-    new Box2().setFromCenterAndSize(new Vector2(centre.x, centre.y + 9 * steps), size),
-  );
-  return boxes.find((box) => !taken.some((other) => other.intersectsBox(box))) ?? boxes[0];
+  return new Vector2(LETTER_WIDTH * letters + 4, LINE_HEIGHT * lines.length);
 }
 
-export function Labels({ labels, rig }: { labels: Label[]; rig: Rig }) {
+/** In 2D: each at its own place if that is free, else at the nearest free one above or below. */
+function placeBeside(labels: Label[], rig: Rig): Box2[] {
   const taken: Box2[] = [];
+  for (const label of labels) {
+    const size = sizeOf(label);
+    const way = rig.projectDirection(label.toward);
+    const edge = way.clone().divideScalar(Math.max(Math.abs(way.x), Math.abs(way.y), 0.3));
+    const anchor = rig.project(label.at);
+    const centre = anchor
+      .clone()
+      .addScaledVector(way, label.distance)
+      .addScaledVector(edge.multiply(size), 0.5);
+    if (new Box2(new Vector2(), rig.size).containsPoint(anchor)) {
+      const half = size.clone().multiplyScalar(0.5);
+      centre.clamp(half, rig.size.clone().sub(half));
+    }
+    const boxes = [0, 1, -1, 2, -2, 3, -3, 4, -4].map((steps) =>
+      new Box2().setFromCenterAndSize(new Vector2(centre.x, centre.y + 9 * steps), size),
+    );
+    taken.push(boxes.find((box) => !taken.some((other) => other.intersectsBox(box))) ?? boxes[0]);
+  }
+  return taken;
+}
+
+/** In 3D, where faces lie behind one another: in a column on either side, in their anchors' order. */
+function placeInColumns(labels: Label[], rig: Rig): Box2[] {
+  const items = labels.map((label) => ({
+    anchor: rig.project(label.at),
+    size: sizeOf(label),
+    box: new Box2(),
+  }));
+  const fromLeft = [...items].sort((a, b) => a.anchor.x - b.anchor.x);
+  const half = Math.ceil(items.length / 2);
+  [fromLeft.slice(0, half), fromLeft.slice(half)].forEach((column, right) => {
+    let top = COLUMN_INSET.top;
+    let below = column.reduce((sum, { size }) => sum + size.y + COLUMN_GAP, 0);
+    for (const { anchor, size, box } of column.sort((a, b) => a.anchor.y - b.anchor.y)) {
+      top = Math.max(
+        top,
+        Math.min(anchor.y - size.y / 2, rig.size.y - COLUMN_INSET.bottom - below),
+      );
+      box.min.set(right ? rig.size.x - COLUMN_GAP - size.x : COLUMN_GAP, top);
+      box.max.addVectors(box.min, size);
+      top += size.y + COLUMN_GAP;
+      below -= size.y + COLUMN_GAP;
+    }
+  });
+  return items.map(({ box }) => box);
+}
+
+function Leader({ box, to }: { box: Box2; to: Vector2 }) {
+  const x = to.x > box.max.x ? box.max.x : box.min.x;
+  const dot = "m-1.5 0a1.5 1.5 0 1 0 3 0a1.5 1.5 0 1 0 -3 0";
+  return <path class="leader" d={`M${x} ${(box.min.y + box.max.y) / 2}L${to.x} ${to.y}${dot}`} />;
+}
+
+export function Labels({ labels, rig, dim }: { labels: Label[]; rig: Rig; dim: number }) {
+  const boxes = (dim === 2 ? placeBeside : placeInColumns)(labels, rig);
   return (
     <g class="labels">
-      {labels.flatMap((label) => {
-        const box = place(label, rig, taken);
-        taken.push(box);
-        return label.lines.map(({ text, style }, line) => (
-          <text
-            class={style}
-            x={(box.min.x + box.max.x) / 2}
-            y={box.min.y + LINE_HEIGHT * (line + 0.5)}
-          >
+      {dim === 3 && boxes.map((box, i) => <Leader box={box} to={rig.project(labels[i].at)} />)}
+      {boxes.flatMap(({ min, max }, i) =>
+        labels[i].lines.map(({ text, style }, line) => (
+          <text class={style} x={(min.x + max.x) / 2} y={min.y + LINE_HEIGHT * (line + 0.5)}>
             {text}
           </text>
-        ));
-      })}
+        )),
+      )}
     </g>
   );
 }

@@ -11,6 +11,7 @@ export const BODY_COLOURS = ["#dde6f0", "#ece5d8", "#e0eadf", "#e9e0ec"];
 export interface Projection {
   project: (point: Vector3) => Vector2;
   projectDirection: (direction: Vector3) => Vector2;
+  facesAway: (normal: Vector3) => boolean;
 }
 
 export function pathOf(lines: Vector3[][], view: Projection): string {
@@ -67,9 +68,11 @@ export function FlatShapes(props: { sketch: Sketch; marks: Mark[]; view: Project
           })}
         </g>
       ))}
-      {marks.map(({ role, surface }) => (
-        <Lines class="marked" facets={surface.facets} view={view} stroke={ROLE_COLOURS[role]} />
-      ))}
+      {marks
+        .filter(({ surface }) => !surface.isObstacle)
+        .map(({ role, surface }) => (
+          <Lines class="marked" facets={surface.facets} view={view} stroke={ROLE_COLOURS[role]} />
+        ))}
     </g>
   );
 }
@@ -88,11 +91,18 @@ function GlyphPath({ glyph, view, size }: { glyph: Glyph; view: Projection; size
   const start = tangential ? -length / 2 : 0;
   const paths = {
     pin: "M0 0l9 -4.5v9z",
+    clamp: "M0 -6v12M1 -6l7 5M1 -1l7 5M1 4l7 5",
     roller: "M0.5 0a4 4 0 1 0 8 0a4 4 0 1 0 -8 0M9 -7v14",
     arrow: outward ? `M${start} 0h${length}l-7 -2.6v5.2l7 -2.6` : `M${length} 0H0l7 -2.6v5.2L0 0`,
   };
   const transform = `translate(${x} ${y}) rotate(${angle}) scale(${size})`;
-  return <path class={kind} d={paths[kind]} transform={transform} />;
+  return (
+    <path
+      class={view.facesAway(normal) ? `${kind} behind` : kind}
+      d={paths[kind]}
+      transform={transform}
+    />
+  );
 }
 
 export function Glyphs({ marks, view, size }: { marks: Mark[]; view: Projection; size: number }) {

@@ -63,7 +63,7 @@ function facesOf({ header, elements, boundaryFaces }: View): Face[] {
       nodes,
     ])
     .filter(([name]) => name !== HELD);
-  return meshFaces(points, header.dim === 2 ? outerFaces(points, triangles) : triangles, named);
+  return meshFaces(points, header.dim === 2 ? outerFaces(points, triangles, 2) : triangles, named);
 }
 
 async function solveAlone(job: JsonObject): Promise<Face[]> {

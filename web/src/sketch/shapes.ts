@@ -80,18 +80,18 @@ function sphere({ center, radius }: JsonObject): Face[] {
 
 function inlineMesh(mesh: JsonObject, dim: number): Face[] {
   const points = asList(mesh.nodes).map(readVector);
-  const readNodes = (list: unknown, count: number) => {
-    const nodes = asList(list).slice(0, count).map(readNumber);
-    if (nodes.length < count || !nodes.every((node) => node in points)) {
+  const readNodes = (list: unknown) => {
+    const nodes = asList(list).map(readNumber);
+    if (!nodes.every((node) => node in points)) {
       throw new Unreadable();
     }
     return nodes;
   };
-  const cells = asList(mesh.cells).map((cell) => readNodes(cell, dim + 1));
+  const cells = asList(mesh.cells).map(readNodes);
   const named = Object.entries(asObject(mesh.boundaries)).flatMap(([name, faces]) =>
-    asList(faces).map((face): [string, number[]] => [name, readNodes(face, dim)]),
+    asList(faces).map((face): [string, number[]] => [name, readNodes(face)]),
   );
-  return meshFaces(points, outerFaces(points, cells), named);
+  return meshFaces(points, outerFaces(points, cells, dim), named);
 }
 
 const SOLIDS: Record<string, (solid: JsonObject) => Face[]> = {
@@ -104,7 +104,7 @@ const SOLIDS: Record<string, (solid: JsonObject) => Face[]> = {
   cylinder: (c) => cylinder(readVector(c.base), readVector(c.axis), readNumber(c.radius)),
   sphere,
   extrude: (solid) => prism(readLoops(solid), readNumber(solid.from), readNumber(solid.to)),
-  revolve: (solid) => revolve(readLoops(solid), readNumber(solid.degrees)),
+  revolve: (solid) => revolve(readLoops(solid), readNumber(solid.degrees ?? 360)),
 };
 
 /** Throws Unreadable. */

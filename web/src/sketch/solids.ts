@@ -6,11 +6,13 @@ import {
   DirectionalLight,
   DoubleSide,
   EdgesGeometry,
+  FrontSide,
   LineBasicMaterial,
   LineSegments,
   Mesh,
   MeshLambertMaterial,
   type Object3D,
+  type Side,
   Vector3,
 } from "three";
 import { type Mark, ROLE_COLOURS } from "./conditions";
@@ -36,7 +38,7 @@ export class Solids {
       this.addSurface(facetsOf(faces), "#8d96a3", 0.2, "#8d96a3");
     }
     for (const { faces, regions, boxes } of sketch.bodies) {
-      this.addSurface(facetsOf(faces), "#8fa6c0", 0.2, "#3d4a5c");
+      this.addSurface(facetsOf(faces), "#8fa6c0", 0.14, "#3d4a5c");
       regions.forEach((region) =>
         this.addSurface(facetsOf(region.faces), "#b9a47c", 0.15, "#8a7a58"),
       );
@@ -48,7 +50,14 @@ export class Solids {
     }
     for (const { role, surface } of marks.filter((mark) => !mark.surface.isObstacle)) {
       const colour = ROLE_COLOURS[role];
-      this.addSurface(surface.facets, colour, role === "support" ? 0.16 : 0.3, colour);
+      // A contact mostly faces away from the viewer, or lies under another body.
+      this.addSurface(
+        surface.facets,
+        colour,
+        0.3,
+        colour,
+        role === "contact" ? DoubleSide : FrontSide,
+      );
     }
   }
 
@@ -76,10 +85,16 @@ export class Solids {
     this.add(new LineSegments(edges, new LineBasicMaterial({ color, transparent: true })));
   }
 
-  private addSurface(facets: Facet[], color: string, opacity: number, edgeColour: string): void {
+  private addSurface(
+    facets: Facet[],
+    color: string,
+    opacity: number,
+    edgeColour: string,
+    side: Side = DoubleSide,
+  ): void {
     const geometry = new BufferGeometry().setFromPoints(facets.flat().map((p) => this.local(p)));
     geometry.computeVertexNormals();
-    const look = { color, opacity, transparent: true, depthWrite: false, side: DoubleSide };
+    const look = { color, opacity, transparent: true, depthWrite: false, side };
     this.add(new Mesh(geometry, new MeshLambertMaterial(look)));
     this.addEdges(geometry, edgeColour);
   }

@@ -32,6 +32,7 @@ function projectionOf(sketch: Sketch, turn: Matrix4): Projection {
   return {
     project: (point) => flatten(point).sub(centre).multiplyScalar(scale).addScaledVector(SIZE, 0.5),
     projectDirection: (direction) => flatten(direction.clone().normalize()),
+    facesAway: (normal) => normal.clone().transformDirection(turn).z < -0.01,
   };
 }
 
@@ -83,7 +84,14 @@ export function Thumbnail({ job }: { job: JsonObject }) {
         <FlatShapes sketch={sketch} marks={marks} view={view} />
       ) : (
         shadedPaths(sketch, marks, turn).map(({ colour, facets }) => (
-          <path class="shaded" d={pathOf(facets, view)} style={{ color: colour }} />
+          <path
+            class="shaded"
+            d={pathOf(
+              facets.map((facet) => [...facet, facet[0]]),
+              view,
+            )}
+            style={{ color: colour }}
+          />
         ))
       )}
       <Glyphs marks={sparse} view={view} size={0.55} />
