@@ -5,6 +5,7 @@ import json
 import os
 import re
 import signal
+import socket
 import subprocess
 import time
 from dataclasses import dataclass
@@ -153,3 +154,9 @@ class Daemon:
         status = self.get(f"/v1/jobs/{job_id}?wait={PATIENCE - 5}").json
         assert status["state"] in ENDED, status
         return status
+
+
+def free_port():
+    """For a program that cannot pick its own."""
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
