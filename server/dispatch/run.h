@@ -33,8 +33,8 @@ struct run {
     } local;
     struct {
         int64_t progress_offset;
-        bool adopted;
-        double give_up; /* when to stop waiting for the files of a job that Slurm has ended */
+        bool blameless; /* if Slurm does not know the job, that is not counted as a crash */
+        double give_up; /* the verdict waits until then, for late files or before a retry */
         enum run_end verdict;
     } slurm;
 };

@@ -122,6 +122,19 @@ static void compose_sbatch(const struct slurm *slurm, const struct run *run,
     add(command, "%s", run->folder);
 }
 
+/* A refusal that time cures: the user's limit on submitted jobs, or a controller out of reach. */
+static bool is_passing(const char *refusal)
+{
+    const char *const signs[] = {"MaxSubmit", "Unable to contact", "timed out", "temporarily",
+                                 "was stopped"};
+    for (size_t i = 0; i < sizeof signs / sizeof *signs; i++) {
+        if (strstr(refusal, signs[i])) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static void slurm_start(void *state, struct run *run)
 {
     struct slurm *slurm = state;
@@ -131,7 +144,8 @@ static void slurm_start(void *state, struct run *run)
     if (command.pool.failed || !process_run(command.words, COMMAND_SECONDS, -1, NULL, &error)) {
         /* It may have been submitted even so: squeue decides. */
         snprintf(run->how, sizeof run->how, "did not start (%.1000s)", error.message);
-        slurm->query_time = 0;
+        run->slurm.blameless = is_passing(error.message);
+        run->slurm.give_up = clock_seconds() + slurm->store->settings->slurm_poll;
     }
     pool_release(&command.pool);
 }
@@ -139,7 +153,7 @@ static void slurm_start(void *state, struct run *run)
 static void slurm_adopt(void *state, struct run *run)
 {
     (void)state;
-    run->slurm.adopted = true;
+    run->slurm.blameless = true; /* the earlier daemon may have died before its sbatch */
 }
 
 static void read_folder(const struct slurm *slurm, struct run *run)
@@ -184,8 +198,7 @@ static void judge(struct run *run, const char *listing, const char *name)
     int length = snprintf(start, sizeof start, "%s ", name);
     const char *line = strstr(listing, start);
     if (!line) {
-        /* An earlier daemon may have died before its sbatch: that is not the job's fault. */
-        run->slurm.verdict = run->slurm.adopted ? RUN_INTERRUPTED : RUN_EXITED;
+        run->slurm.verdict = run->slurm.blameless ? RUN_INTERRUPTED : RUN_EXITED;
         if (!*run->how) {
             snprintf(run->how, sizeof run->how, "is no longer known to Slurm");
         }
