@@ -80,6 +80,27 @@ void route_log(struct request *request)
     }
 }
 
+/* The step that the path names, or -1 having replied. */
+static int64_t find_step(struct request *request)
+{
+    struct status status;
+    if (!status_find(request, request->parts[0], &status)) {
+        return -1;
+    }
+    int count = status.record.step_count;
+    bool ended = status_has_ended(&status);
+    status_release(&status);
+    int64_t step = count - 1;
+    if (strcmp(request->parts[1], "last") != 0 && !text_to_count(request->parts[1], &step)) {
+        reply_problem(request, MHD_HTTP_NOT_FOUND, NULL, "a step is a number from 0, or `last`");
+    } else if (step < 0 || step >= count) {
+        reply_problem(request, ended ? MHD_HTTP_NOT_FOUND : MHD_HTTP_CONFLICT, NULL,
+                      "the job has %d finished steps%s, numbered from 0", count,
+                      ended ? "" : " so far");
+    }
+    return request->status ? -1 : step;
+}
+
 /* In a scratch folder, so that a renderer that is killed leaves nothing in the job's. */
 static bool render(struct api *api, const char *folder, const char *name, const char *path,
                    struct error *error)
@@ -123,30 +144,10 @@ static void render_in_turn(struct request *request, const char *folder, const ch
                                           queue_measure(api->store, request->parts[0], &error));
     sem_post(&api->renders);
     holds_release(&api->holds, &hold);
-    if (!ok) {
+    /* The job may have been deleted meanwhile, or be starting again. */
+    if (!ok && find_step(request) >= 0) {
         reply_failure(request, &error);
     }
-}
-
-/* The step that the path names, or -1 having replied. */
-static int64_t find_step(struct request *request)
-{
-    struct status status;
-    if (!status_find(request, request->parts[0], &status)) {
-        return -1;
-    }
-    int count = status.record.step_count;
-    bool ended = status_has_ended(&status);
-    status_release(&status);
-    int64_t step = count - 1;
-    if (strcmp(request->parts[1], "last") != 0 && !text_to_count(request->parts[1], &step)) {
-        reply_problem(request, MHD_HTTP_NOT_FOUND, NULL, "a step is a number from 0, or `last`");
-    } else if (step < 0 || step >= count) {
-        reply_problem(request, ended ? MHD_HTTP_NOT_FOUND : MHD_HTTP_CONFLICT, NULL,
-                      "the job has %d finished steps%s, numbered from 0", count,
-                      ended ? "" : " so far");
-    }
-    return request->status ? -1 : step;
 }
 
 void route_step_file(struct request *request)

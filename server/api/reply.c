@@ -1,5 +1,6 @@
 #include <errno.h>
 #include <fcntl.h>
+#include <poll.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
@@ -99,6 +100,11 @@ void reply_disk_full(struct request *request)
 
 void reply_failure(struct request *request, const struct error *error)
 {
+    if (poll(&(struct pollfd){request->api->stop, POLLIN, 0}, 1, 0) > 0) {
+        reply_problem(request, MHD_HTTP_SERVICE_UNAVAILABLE, NULL, "the server is stopping");
+        reply_header(request, "Retry-After", "1");
+        return;
+    }
     log_line(LOG_ERR, "a request failed: %s", error->message);
     if (store_has_room(request->api->store, 0)) {
         reply_problem(request, MHD_HTTP_INTERNAL_SERVER_ERROR, NULL,

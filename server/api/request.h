@@ -71,7 +71,7 @@ bool reply_path(struct request *request, const char *type, const char *path);
 void reply_problem(struct request *request, unsigned status, json_t *members, const char *format,
                    ...) __attribute__((format(printf, 4, 5)));
 
-/* The daemon's own failure: logged, and answered with 507 if the disk is full, else with 500. */
+/* The daemon's own failure: 503 if it is stopping, 507 if the disk is full, else 500. */
 void reply_failure(struct request *request, const struct error *error);
 
 void reply_disk_full(struct request *request);

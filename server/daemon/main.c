@@ -112,7 +112,8 @@ static bool administer(const struct command *command, const struct settings *set
                        struct error *error)
 {
     /* A mistyped path must not pass for an empty server. */
-    if (command->verb != VERB_ADD && access(settings->database, F_OK) != 0) {
+    bool is_new = access(settings->database, F_OK) != 0;
+    if (is_new && command->verb != VERB_ADD) {
         return error_fail(error, ERROR_CRASHED,
                           "cannot open %s: %m; give the daemon's --state-dir or --config",
                           settings->database);
@@ -124,6 +125,9 @@ static bool administer(const struct command *command, const struct settings *set
         ok = ok && tokens_add(&store, command->operand, command->admin, token, error);
         if (ok) {
             puts(token);
+        }
+        if (ok && is_new) {
+            fprintf(stderr, "abutd: made a new state directory, %s\n", settings->state_dir);
         }
     } else if (command->verb == VERB_REVOKE) {
         ok = ok && tokens_revoke(&store, command->operand, error);

@@ -72,6 +72,13 @@ def test_sigterm_answers_open_long_polls(scripted):
         assert [poll.result().json["state"] for poll in polls] == ["running"] * 5
 
 
+def test_under_nohup_a_hangup_is_ignored(new_daemon):
+    daemon = new_daemon(worker=WORKER)
+    daemon.prefix = ["nohup"]
+    daemon.start().process.send_signal(signal.SIGHUP)
+    assert daemon.wait(daemon.submit(job()))["state"] == "succeeded"
+
+
 def test_a_second_daemon_is_refused(scripted, new_daemon):
     first = scripted()
     job_id = first.submit(job("await"))
