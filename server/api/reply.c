@@ -36,7 +36,7 @@ static void reply(struct request *request, unsigned status, const char *type,
     reply_header(request, "X-Content-Type-Options", "nosniff");
     /* Whatever a job's text has put in a file, a browser that opens it runs and loads nothing. */
     reply_header(request, "Content-Security-Policy",
-                 "default-src 'none'; style-src 'unsafe-inline'; sandbox");
+                 "default-src 'none'; style-src 'unsafe-inline'; img-src data:; sandbox");
 }
 
 void reply_text(struct request *request, unsigned status, const char *type, char *text)
