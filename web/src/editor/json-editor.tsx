@@ -43,6 +43,18 @@ const colours = HighlightStyle.define([
   { tag: [tags.number, tags.bool, tags.null], color: "#a6440a" },
 ]);
 
+/** Left to type over a selection, Chrome copies its colours inline, which the policy reports. */
+const overtyping = EditorView.domEventHandlers({
+  beforeinput: ({ inputType, data }, view) => {
+    const { from, to } = view.state.selection.main;
+    if (inputType !== "insertText" || data === null || from === to) {
+      return false;
+    }
+    view.dispatch(view.state.replaceSelection(data), { userEvent: "input.type" });
+    return true;
+  },
+});
+
 const help = new Compartment();
 
 function createEditor(host: HTMLElement, onText: (text: string) => void): EditorView {
@@ -58,6 +70,7 @@ function createEditor(host: HTMLElement, onText: (text: string) => void): Editor
     json(),
     syntaxHighlighting(colours),
     theme,
+    overtyping,
     help.of([]),
     // Tab still leaves the editor, and Ctrl+Enter is the page's, for Solve.
     keymap.of([
@@ -135,7 +148,7 @@ export function JsonEditor({ text, onText, faults, reveal }: JsonEditorProps) {
       editor?.dispatch({ effects: help.reconfigure(schemaHelp(schema)) });
     }
   }, [editor, schema]);
-  useEffect(() => {
+  useLayoutEffect(() => {
     if (reveal) {
       const effects = EditorView.scrollIntoView(reveal.from, { y: "center" });
       editor?.dispatch({ selection: { anchor: reveal.from, head: reveal.to }, effects });
