@@ -96,4 +96,16 @@ static inline double box_diagonal(struct box box)
     return vec_distance(box.min, box.max);
 }
 
+static inline double box_squared_distance(const struct box *box, vec point)
+{
+    double sum = 0;
+    for (int i = 0; i < 3; i++) {
+        double below = box->min.c[i] - point.c[i];
+        double above = point.c[i] - box->max.c[i];
+        double outside = below > above ? below : above;
+        sum += outside > 0 ? outside * outside : 0;
+    }
+    return sum;
+}
+
 #endif
