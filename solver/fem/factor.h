@@ -1,0 +1,49 @@
+/* The Cholesky factor of each part's stiffness, with supports and pins applied.
+ *
+ * An unknown is a node's displacement along an axis of its frame. Those that contact acts on come
+ * last, so the dense trailing block of L is the factor of their Schur complement. */
+#ifndef ABUT_FEM_FACTOR_H
+#define ABUT_FEM_FACTOR_H
+
+#include "fem/rigid.h"
+#include "fem/stiffness.h"
+
+struct factor_part {
+    index_t size;
+    index_t interface_size;
+    index_t *nodes; /* in order of elimination */
+    index_t node_count;
+    struct cholmod_sparse_struct *matrix; /* between factor_plan and factor_compute */
+    struct cholmod_factor_struct *lower;
+};
+
+struct factor {
+    struct pool pool;
+    const struct space *space; /* borrowed */
+    const struct supports *supports;
+    struct cholmod_common_struct *common;
+    struct factor_part *parts;
+    index_t (*unknowns)[3]; /* for each node and axis, a number within its part; -1 if held */
+    index_t size;           /* all parts, pins included */
+    double bytes;           /* what factor_compute will need */
+};
+
+/* Orders and analyses. `on_interface` has bit a set for each node whose axis a goes last. The
+ * caller calls factor_release, on failure too. */
+bool factor_plan(struct factor *factor, const struct space *space, const struct supports *supports,
+                 const struct rigid *rigid, const struct stiffness *stiffness,
+                 const unsigned char *on_interface, struct error *error);
+
+bool factor_compute(struct factor *factor, struct error *error);
+
+/* Adds the response to nodal forces to a displacement. Held and pinned axes do not move. */
+bool factor_solve(const struct factor *factor, const vec *forces, vec *displacement,
+                  struct error *error);
+
+/* Fills the full compliance among a part's interface unknowns, interface_size square. */
+void factor_compliance(const struct factor *factor, int part, double *compliance);
+
+/* Accepts a zeroed factor. */
+void factor_release(struct factor *factor);
+
+#endif

@@ -1,0 +1,75 @@
+#include "fem/locator.h"
+
+bool locator_create(struct locator *locator, struct pool *pool, const struct space *space)
+{
+    const struct mesh *mesh = space->mesh;
+    struct box *boxes = NULL;
+    *locator = (struct locator){.space = space};
+    if (!POOL_ARRAY(pool, locator->trees, space->job->body_count) ||
+        !POOL_ARRAY(pool, locator->first_cell, space->job->body_count) ||
+        !POOL_ARRAY(pool, boxes, mesh->cell_count)) {
+        return false;
+    }
+    index_t cell = 0;
+    for (int body = 0; body < space->job->body_count; body++) {
+        index_t first = locator->first_cell[body] = cell;
+        for (; cell < mesh->cell_count && mesh->cell_body[cell] == body; cell++) {
+            boxes[cell] = box_empty();
+            for (int i = 0; i <= space->dim; i++) {
+                box_include(&boxes[cell], space->points[space_cell_nodes(space, cell)[i]]);
+            }
+        }
+        if (!boxtree_build(&locator->trees[body], pool, &boxes[first], cell - first)) {
+            return false;
+        }
+    }
+    pool_free(pool, boxes);
+    return true;
+}
+
+struct location location_in_cell(const struct space *space, index_t cell, vec point)
+{
+    struct element element;
+    element_get(space, cell, &element);
+    bary at = element_locate(&element, point);
+    int outside = 0;
+    for (int i = 1; i <= space->dim; i++) {
+        outside = at.c[i] < at.c[outside] ? i : outside;
+    }
+    if (at.c[outside] > -1e-10) {
+        return (struct location){.cell = cell, .at = bary_clamp(at)};
+    }
+    /* Straight onto the plane of the face that it lies furthest beyond. */
+    vec inward = element.gradients[outside];
+    at = bary_clamp(element_locate(
+        &element, vec_step(point, -at.c[outside] / vec_dot(inward, inward), inward)));
+    return (struct location){cell, at,
+                             vec_distance(point, bary_position(space->dim, at, element.corners))};
+}
+
+struct query {
+    const struct space *space;
+    index_t first_cell;
+    vec point;
+};
+
+static double cell_distance(void *context, index_t item)
+{
+    const struct query *query = context;
+    return location_in_cell(query->space, query->first_cell + item, query->point).distance;
+}
+
+struct location locator_find(struct locator *locator, int body, vec point)
+{
+    const struct space *space = locator->space;
+    if (space->mesh->cell_body[locator->latest] == body) {
+        struct location location = location_in_cell(space, locator->latest, point);
+        if (location.distance == 0) {
+            return location;
+        }
+    }
+    struct query query = {space, locator->first_cell[body], point};
+    index_t item = boxtree_nearest(&locator->trees[body], point, cell_distance, &query);
+    locator->latest = query.first_cell + (item > 0 ? item : 0);
+    return location_in_cell(space, locator->latest, point);
+}
