@@ -1,0 +1,12 @@
+/* Newton's method on the condensed problem, plain or smoothed. */
+#ifndef ABUT_CONTACT_NEWTON_H
+#define ABUT_CONTACT_NEWTON_H
+
+#include "contact/condensed.h"
+
+/* Tries the plain iteration, then two smoothed ones. *converged is false if all fail, and the
+ * iterate is then unchanged but for its count. Fails only when out of memory. */
+bool newton_attempt(const struct condensed *problem, struct contact_iterate *iterate,
+                    bool *converged, struct error *error);
+
+#endif

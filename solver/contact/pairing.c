@@ -1,0 +1,149 @@
+/* Chooses each contact's carrier and collects its pieces. */
+#include "contact/pairing.h"
+
+#include <limits.h>
+#include <string.h>
+
+#include "contact/overlap.h"
+
+/* How well a side would carry the traction, judged where the gap is narrowest. */
+struct merit {
+    bool partial;      /* the other side ends inside one of its faces */
+    double coarseness; /* mean log of its faces' area over the other side's */
+};
+
+static struct merit judge(const struct pairing *pairing, index_t first)
+{
+    const struct space *space = pairing->space;
+    bary middle = basis_centroid(space->dim - 1);
+    struct contact_point point;
+    double narrowest = INFINITY;
+    for (index_t i = first; i < pairing->piece_count; i++) {
+        piece_point(pairing, &pairing->pieces[i], middle, &point);
+        narrowest = fmin(narrowest, point.gap);
+    }
+    struct merit merit = {.partial = first == pairing->piece_count};
+    double weight = 0;
+    double covered = 0;
+    bool near = false;
+    for (index_t i = first; i < pairing->piece_count; i++) {
+        const struct piece *piece = &pairing->pieces[i];
+        double area = space_face_geometry(space, piece->face).area;
+        piece_point(pairing, piece, middle, &point);
+        covered += piece->area;
+        if (point.gap <= narrowest + 0.02 * (space->dim == 2 ? area : sqrt(area))) {
+            double other_area = space_face_geometry(space, piece->other).area;
+            merit.coarseness += piece->area / fmin(area, other_area) * log(area / other_area);
+            weight += piece->area / fmin(area, other_area);
+            near = true;
+        }
+        if (i + 1 == pairing->piece_count || piece[1].face != piece->face) {
+            merit.partial |= near && covered < 0.9 * area;
+            covered = 0;
+            near = false;
+        }
+    }
+    merit.coarseness = weight > 0 ? merit.coarseness / weight : 0;
+    return merit;
+}
+
+static int lowest_boundary(struct job_selection selection)
+{
+    int lowest = INT_MAX;
+    for (int i = 0; i < selection.count; i++) {
+        lowest = selection.boundaries[i] < lowest ? selection.boundaries[i] : lowest;
+    }
+    return lowest;
+}
+
+/* The carrier is a side whose faces are covered whole, and then the coarser one: its pressure does
+ * not ripple with the other's facets, and where those nest in its faces the bound is guaranteed. */
+static void pair_bodies(struct overlap overlap, const struct face_index sides[2])
+{
+    struct pairing *pairing = overlap.pairing;
+    const struct job_contact *contact = &pairing->space->job->contacts[overlap.contact];
+    int preferred = lowest_boundary(contact->sides[1].on) < lowest_boundary(contact->sides[0].on);
+    index_t starts[2];
+    struct merit merits[2];
+    for (int turn = 0; turn < 2; turn++) {
+        int side = preferred ^ turn;
+        starts[turn] = pairing->piece_count;
+        overlap.other = &sides[1 - side];
+        for (index_t k = 0; k < sides[side].count; k++) {
+            overlap_with_body(&overlap, sides[side].faces[k]);
+        }
+        merits[turn] = judge(pairing, starts[turn]);
+    }
+    bool second = merits[0].partial != merits[1].partial
+                      ? merits[0].partial
+                      : merits[1].coarseness > merits[0].coarseness + 1e-6;
+    pairing->carrier[overlap.contact] = preferred ^ second;
+    index_t count = second ? pairing->piece_count - starts[1] : starts[1] - starts[0];
+    if (second && count > 0) {
+        memmove(&pairing->pieces[starts[0]], &pairing->pieces[starts[1]],
+                (size_t)count * sizeof *pairing->pieces);
+    }
+    pairing->piece_count = starts[0] + count;
+}
+
+static bool pair_contact(struct overlap overlap, struct pool *scratch, struct face_index *screen)
+{
+    const struct space *space = overlap.pairing->space;
+    const struct job_side *sides = space->job->contacts[overlap.contact].sides;
+    struct face_index faces[2] = {0};
+    for (int side = 0; side < 2; side++) {
+        if (sides[side].obstacle < 0 &&
+            !face_index_build(&faces[side], scratch, space, &sides[side].on)) {
+            return false;
+        }
+    }
+    if (sides[0].obstacle < 0 && sides[1].obstacle < 0) {
+        if (!screen->faces && !face_index_build(screen, scratch, space, NULL)) {
+            return false;
+        }
+        overlap.screen = screen;
+        pair_bodies(overlap, faces);
+    } else {
+        int side = sides[0].obstacle >= 0;
+        overlap.pairing->carrier[overlap.contact] = side;
+        for (index_t k = 0; k < faces[side].count; k++) {
+            overlap_with_obstacle(&overlap, faces[side].faces[k],
+                                  &space->job->obstacles[sides[1 - side].obstacle]);
+        }
+    }
+    return !overlap.pairing->pool.failed;
+}
+
+bool pairing_create(struct pairing *pairing, const struct space *space, struct error *error)
+{
+    *pairing = (struct pairing){.space = space};
+    struct pool scratch = {0};
+    struct face_index screen = {0};
+    size_t capacity = 0;
+    bool ok = POOL_ARRAY(&pairing->pool, pairing->carrier, space->job->contact_count) ||
+              error_no_memory(error);
+    for (int i = 0; ok && i < space->job->contact_count; i++) {
+        index_t first = pairing->piece_count;
+        struct overlap overlap = {.pairing = pairing, .capacity = &capacity, .contact = i};
+        if (!pair_contact(overlap, &scratch, &screen)) {
+            ok = error_no_memory(error);
+        } else if (pairing->piece_count == first) {
+            ok = error_fail(error, ERROR_INVALID_JOB,
+                            "/contacts/%d/between: the sides of contact \"%s\" never face each "
+                            "other. Check the boundaries' names and positions, and that a plane's "
+                            "normal points to its free side",
+                            i, space->job->contacts[i].name);
+        }
+    }
+    pool_release(&scratch);
+    return ok;
+}
+
+void pairing_mark_faces(const struct pairing *pairing, bool *in_contact)
+{
+    for (index_t i = 0; i < pairing->piece_count; i++) {
+        const struct piece *piece = &pairing->pieces[i];
+        in_contact[piece->face] = true;
+        in_contact[piece->other >= 0 ? piece->other : piece->face] = true;
+    }
+}

@@ -1,0 +1,75 @@
+/* Where the sides of each contact face each other, cut into pieces that lie in one face of each.
+ *
+ * One side, the carrier, holds the contact traction. The product chooses it, whatever the order in
+ * `between`. */
+#ifndef ABUT_CONTACT_PAIRING_H
+#define ABUT_CONTACT_PAIRING_H
+
+#include "fem/space.h"
+
+/* A segment or triangle. */
+struct piece {
+    int contact;
+    index_t face;  /* of the carrier */
+    index_t other; /* a face of the other side, or -1 for an obstacle */
+    bary corners[3];
+    bary other_corners[3];
+    double area;
+    vec direction; /* of pressure on the carrier: everywhere if `fixed`, else near the middle */
+    bool fixed;    /* the direction does not vary */
+    bool straight; /* fixed, and the gap is linear */
+    bool conforms; /* a polynomial traction on the carrier's face is one on both sides' faces */
+    index_t multipliers[BASIS_FACE_MAX]; /* one for each node of the face, filled by the mortar */
+};
+
+struct pairing {
+    struct pool pool;
+    const struct space *space; /* borrowed */
+    int *carrier;              /* for each contact, 0 or 1: the side in `between` */
+    index_t piece_count;
+    struct piece *pieces; /* by contact, then by face */
+};
+
+/* Fails with invalid_job if a contact's sides nowhere face each other. The caller releases
+ * pairing->pool, on failure too. */
+bool pairing_create(struct pairing *pairing, const struct space *space, struct error *error);
+
+/* Sets the flag of each face, on either side, that has a piece. */
+void pairing_mark_faces(const struct pairing *pairing, bool *in_contact);
+
+/* A point of a piece, and the point across from it. */
+struct contact_point {
+    vec position;
+    vec direction; /* of pressure on the carrier; moving the carrier this way opens the gap */
+    double gap;    /* between the true surfaces, before anything moves */
+    vec shift;     /* an obstacle's displacement */
+    /* The carrier's motion relative to the other side is the sum of weight times displacement, less
+     * the shift. The carrier's nodes come first, and their weights are its basis functions. */
+    int node_count;
+    index_t nodes[2 * BASIS_FACE_MAX];
+    double weights[2 * BASIS_FACE_MAX];
+};
+
+/* `at` is in the piece's own coordinates. */
+void piece_point(const struct pairing *pairing, const struct piece *piece, bary at,
+                 struct contact_point *point);
+
+/* The same at a point of the piece's face, which may lie outside the piece. */
+void piece_face_point(const struct pairing *pairing, const struct piece *piece, bary at,
+                      struct contact_point *point);
+
+/* Splits the relative motion into the gap that remains and the slip. */
+double contact_point_gap(const struct contact_point *point, const vec *displacement, vec *slip);
+
+/* Where the line through a point along a direction meets a face's plane; *travel gets the multiple
+ * of the direction that leads there. */
+bary face_intersect(const struct face_geometry *face, int dim, vec point, vec direction,
+                    double *travel);
+
+/* The point of a face under a given one, or failing that a point of its rim near the closest. */
+vec face_nearest(const struct face_geometry *face, int dim, vec point);
+
+/* The direction of an obstacle's pressure at a point, and the point's distance from it. */
+vec obstacle_direction(const struct job_obstacle *obstacle, vec point, double *distance);
+
+#endif
