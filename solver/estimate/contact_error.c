@@ -1,0 +1,125 @@
+#include "estimate/contact_error.h"
+
+enum {
+    HALVING_MAX = 8
+};
+
+struct integrand {
+    const struct solution *solution;
+    const struct piece *piece;
+    const vec *displacement;
+    double tolerance; /* on a mean slip */
+};
+
+static void slip_coefficients(const struct integrand *integrand, const bary *corners, vec *slips)
+{
+    const struct space *space = &integrand->solution->space;
+    int dim = space->dim - 1;
+    for (int i = 0; i < space->face_size; i++) {
+        struct contact_point point;
+        piece_point(&integrand->solution->pairing, integrand->piece,
+                    bary_compose(dim, basis_point(dim, i), corners), &point);
+        contact_point_gap(&point, integrand->displacement, &slips[i]);
+        if (i > dim) {
+            vec ends = vec_add(slips[basis_end(dim, i, 0)], slips[basis_end(dim, i, 1)]);
+            slips[i] = vec_step(vec_scale(2, slips[i]), -0.5, ends);
+        }
+    }
+}
+
+/* An upper bound on the mean of |slip|, which no quadrature integrates exactly. The same bound
+ * enters e^2 and the potential, so both stay on the safe side.
+ *
+ * By convexity |slip| is under the mean of its coefficients' lengths. And with a its part along a
+ * fixed direction and b the rest, |slip| <= a + b^2 / (2 a) where a > 0. */
+static double bound_mean_slip(const struct integrand *integrand, const bary *corners, int depth)
+{
+    const struct space *space = &integrand->solution->space;
+    int dim = space->dim - 1;
+    int count = space->face_size;
+    vec slips[BASIS_FACE_MAX] = {0};
+    slip_coefficients(integrand, corners, slips);
+    vec mean = {{0}};
+    double upper = 0;
+    for (int i = 0; i < count; i++) {
+        mean = vec_step(mean, 1.0 / count, slips[i]);
+        upper += vec_norm(slips[i]) / count;
+    }
+    double lower = vec_norm(mean);
+    vec along = vec_unit(mean);
+    double least = INFINITY;
+    double most = 0;
+    double across = 0;
+    for (int i = 0; i < count; i++) {
+        least = fmin(least, vec_dot(slips[i], along));
+        most = fmax(most, vec_norm(slips[i]));
+        for (int j = 0; j < count; j++) {
+            across += basis_mass(dim, space->degree, i, j) *
+                      vec_dot(vec_reject(slips[i], along), vec_reject(slips[j], along));
+        }
+    }
+    if (least > 0) {
+        upper = fmin(upper, lower + across / (2 * least));
+        lower += across / (2 * most);
+    }
+    if (upper - lower <= integrand->tolerance || depth == HALVING_MAX) {
+        return upper;
+    }
+    /* The new corner goes first, so that the next cut is across another edge. */
+    double sum = 0;
+    for (int kept = dim - 1; kept <= dim; kept++) {
+        bary half[3] = {bary_compose(1, basis_centroid(1), &corners[dim - 1]), corners[kept],
+                        corners[0]};
+        sum += 0.5 * bound_mean_slip(integrand, half, depth + 1);
+    }
+    return sum;
+}
+
+/* Leaves out the given limit's term. */
+static double mean_misfit(const struct integrand *integrand, double friction)
+{
+    const struct solution *solution = integrand->solution;
+    const struct quadrature *rule = &solution->mortar.rule;
+    double sum = 0;
+    for (int q = 0; q < rule->count; q++) {
+        struct contact_point point;
+        piece_point(&solution->pairing, integrand->piece, rule->points[q], &point);
+        vec traction = mortar_traction(&solution->mortar, &solution->pairing, integrand->piece,
+                                       &point, solution->forces);
+        vec slip;
+        double gap = fmax(contact_point_gap(&point, integrand->displacement, &slip), 0);
+        double pressure = vec_dot(traction, point.direction);
+        sum += rule->weights[q] *
+               (pressure * (gap + friction * vec_norm(slip)) + vec_dot(traction, slip));
+    }
+    return sum;
+}
+
+void contact_error_add(const struct solution *solution, struct estimate *estimate)
+{
+    static const bary whole[3] = {{{1, 0, 0}}, {{0, 1, 0}}, {{0, 0, 1}}};
+    const struct space *space = &solution->space;
+    double rubbed = 0;
+    for (index_t i = 0; i < solution->pairing.piece_count; i++) {
+        const struct piece *piece = &solution->pairing.pieces[i];
+        rubbed += piece->area * space->job->contacts[piece->contact].friction_limit;
+    }
+    for (index_t i = 0; i < solution->pairing.piece_count; i++) {
+        const struct piece *piece = &solution->pairing.pieces[i];
+        const struct job_contact *contact = &space->job->contacts[piece->contact];
+        struct integrand integrand = {
+            .solution = solution, .piece = piece, .displacement = estimate->displacement};
+        double misfit = mean_misfit(&integrand, contact->friction);
+        if (contact->friction_limit > 0) {
+            integrand.tolerance = 1e-9 * estimate->energy / rubbed;
+            double work = contact->friction_limit * bound_mean_slip(&integrand, whole, 0);
+            estimate->potential += piece->area * work;
+            misfit += work;
+        }
+        /* Half to each side's cell: refining either may be what helps. */
+        double half = piece->area * fmax(misfit, 0);
+        estimate->cell_contact[space_face_cell(space, piece->face)] += half;
+        estimate->cell_contact[space_face_cell(space, piece->other >= 0 ? piece->other
+                                                                        : piece->face)] += half;
+    }
+}

@@ -1,0 +1,186 @@
+/* What every estimator shares: the admissible displacement, the energies and the parts of the error
+ * that come from contact and from faceting. */
+#include "estimate/estimate.h"
+
+#include "estimate/contact_error.h"
+#include "estimate/estimators.h"
+#include "estimate/kinematic.h"
+#include "estimate/split.h"
+
+/* A stress under this share of `scale` is round-off. */
+static const double STRESS_FREE = 1e-18;
+
+static double sum_cells(const double *values, index_t count)
+{
+    double sum = 0;
+    for (index_t i = 0; i < count; i++) {
+        sum += values[i];
+    }
+    return sum;
+}
+
+/* The integral of Young's modulus times the square of the thermal strain. */
+static double thermal_energy(const struct element *element)
+{
+    const struct space *space = element->space;
+    const struct job_material *material =
+        &space->job->materials[space->mesh->cell_material[element->cell]];
+    double sum = 0;
+    double squares = 0;
+    for (int i = 0; i <= space->dim && material->expansion != 0; i++) {
+        double strain = material->expansion * element_temperature(element, i);
+        sum += strain;
+        squares += strain * strain;
+    }
+    return material->young * element->volume * (sum * sum + squares) /
+           ((space->dim + 1) * (space->dim + 2));
+}
+
+static void measure_energies(struct estimate *estimate, const struct solution *solution)
+{
+    const struct space *space = &solution->space;
+    double thermal = 0;
+    double work = 0;
+    for (index_t cell = 0; cell < space->mesh->cell_count; cell++) {
+        struct element element;
+        element_get(space, cell, &element);
+        struct linear_stress stress = element_stress(&element, estimate->displacement, true);
+        estimate->cell_energy[cell] = element_energy(&element, &stress);
+        for (int i = 0; i < space->cell_size; i++) {
+            estimate->cell_stress[(size_t)cell * space->cell_size + i] =
+                element_stress_at(&element, &stress, basis_point(space->dim, i));
+        }
+        vec moved = estimate->displacement[space_cell_nodes(space, cell)[0]];
+        estimate->scale += 2 * element.law.shear * element.volume * vec_dot(moved, moved) /
+                           (space->extent * space->extent);
+        thermal += thermal_energy(&element);
+    }
+    for (index_t node = 0; node < space->node_count; node++) {
+        work += vec_dot(solution->loads.external[node], estimate->displacement[node]);
+    }
+    estimate->energy = sum_cells(estimate->cell_energy, space->mesh->cell_count);
+    estimate->norm = 4 * estimate->energy;
+    estimate->scale += thermal + estimate->energy;
+    /* In plane strain, expansion across the plane is restrained and stores energy too. */
+    estimate->strain_energy =
+        0.5 * (estimate->energy + (space->job->model == JOB_PLANE_STRAIN ? thermal : 0));
+    estimate->potential = estimate->strain_energy - work;
+}
+
+/* The volume between a facet and its surface, from the sag at the middle of its edges. */
+static double sliver_volume(const struct space *space, index_t face)
+{
+    struct face_geometry geometry = space_face_geometry(space, face);
+    int dim = space->dim - 1;
+    double sag = 0;
+    for (int node = dim + 1; node < basis_size(dim, 2); node++) {
+        vec middle = bary_position(dim, basis_point(dim, node), geometry.corners);
+        sag += vec_distance(
+            middle, shape_project(space->shape, space->face_surface[face], middle).position);
+    }
+    return geometry.area * sag * (dim == 1 ? 2.0 / 3 : 1.0 / 3);
+}
+
+/* Each sliver counts with the energy density beside it, so that refinement sees the faceting. */
+static void add_faceting(struct estimate *estimate, const struct space *space)
+{
+    for (index_t face = 0; space->curved && face < space->face_count; face++) {
+        index_t surface = space->face_surface[face];
+        if (surface < 0 || shape_form(space->shape, surface) != SHAPE_CURVED) {
+            continue;
+        }
+        double volume = sliver_volume(space, face);
+        int side_count = 1 + (space->face_sides[face][1].cell >= 0);
+        for (int s = 0; s < side_count; s++) {
+            struct face_side side = space->face_sides[face][s];
+            struct element element;
+            element_get(space, side.cell, &element);
+            struct linear_stress stress = element_stress(&element, estimate->displacement, true);
+            tensor mean = {{0}};
+            for (int corner = 0; corner <= space->dim; corner++) {
+                mean = tensor_step(mean, (corner != side.corner) / (double)space->dim,
+                                   stress.corner[corner]);
+            }
+            estimate->cell_geometry[side.cell] +=
+                volume / side_count * law_energy(&element.law, mean, mean);
+        }
+    }
+}
+
+static bool piece_is_loaded(const struct solution *solution, const struct piece *piece)
+{
+    for (int i = 0; i < solution->space.face_size; i++) {
+        const struct multiplier *multiplier = &solution->mortar.multipliers[piece->multipliers[i]];
+        for (int c = 0; c < multiplier_size(multiplier); c++) {
+            if (solution->forces[multiplier->first + c] != 0) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+static unsigned model_caveats(const struct solution *solution)
+{
+    const struct job *job = solution->space.job;
+    bool curved = solution->space.curved || solution->supports.curved || solution->rebalanced;
+    bool coulomb = false;
+    bool non_matching = false;
+    for (index_t i = 0; i < solution->pairing.piece_count; i++) {
+        const struct piece *piece = &solution->pairing.pieces[i];
+        coulomb |= job->contacts[piece->contact].friction > 0;
+        curved |= !piece->fixed;
+        non_matching |= !piece->conforms && piece_is_loaded(solution, piece);
+    }
+    return (unsigned)coulomb << CAVEAT_COULOMB_FRICTION |
+           (unsigned)non_matching << CAVEAT_NON_MATCHING_MESHES |
+           (unsigned)curved << CAVEAT_CURVED_GEOMETRY;
+}
+
+bool estimate_compute(struct estimate *estimate, const struct solution *solution,
+                      struct error *error)
+{
+    *estimate = (struct estimate){.caveats = model_caveats(solution)};
+    const struct space *space = &solution->space;
+    index_t cell_count = space->mesh->cell_count;
+    POOL_ARRAY(&estimate->pool, estimate->displacement, space->node_count);
+    POOL_ARRAY(&estimate->pool, estimate->cell_stress, (size_t)cell_count * space->cell_size);
+    POOL_ARRAY(&estimate->pool, estimate->cell_bulk, cell_count);
+    POOL_ARRAY(&estimate->pool, estimate->cell_contact, cell_count);
+    POOL_ARRAY(&estimate->pool, estimate->cell_geometry, cell_count);
+    POOL_ARRAY(&estimate->pool, estimate->cell_energy, cell_count);
+    POOL_ARRAY(&estimate->pool, estimate->penetration, space->job->contact_count);
+    if (estimate->pool.failed) {
+        return error_no_memory(error);
+    }
+    if (!kinematic_admit(solution, estimate, error)) {
+        return false;
+    }
+    measure_energies(estimate, solution);
+    contact_error_add(solution, estimate);
+    add_faceting(estimate, space);
+    if (!estimators_find(space->job->method.estimator)(solution, estimate, error)) {
+        return false;
+    }
+    estimate->bulk = sum_cells(estimate->cell_bulk, cell_count);
+    estimate->contact = sum_cells(estimate->cell_contact, cell_count);
+    estimate->geometry = sum_cells(estimate->cell_geometry, cell_count);
+    estimate->iteration += estimate->contact;
+    estimate->stress_free =
+        estimate->norm + estimate_total(estimate) <= STRESS_FREE * estimate->scale;
+    if (!isfinite(estimate_total(estimate)) || !isfinite(estimate->norm) ||
+        !isfinite(estimate->potential)) {
+        return error_fail(
+            error, ERROR_NOT_CONVERGED,
+            "the solution overflowed; check the units of the lengths, moduli and loads");
+    }
+    return true;
+}
+
+double estimate_bytes(int dim, int degree, index_t cell_count)
+{
+    struct split_sizes sizes = split_sizes(dim, degree);
+    double factor = 2.0 * sizes.fields * (sizes.fields + 1);
+    double face = pow(sizes.face_size * dim, 2) * (dim + 1) * 4;
+    return cell_count * (factor + face + 36.0 * sizes.moments + 48.0 * sizes.nodes + 200);
+}
