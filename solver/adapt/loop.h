@@ -1,0 +1,45 @@
+/* Solve, estimate, adapt, until the target or a limit is reached. */
+#ifndef ABUT_ADAPT_LOOP_H
+#define ABUT_ADAPT_LOOP_H
+
+#include "estimate/estimate.h"
+
+enum loop_stop {
+    LOOP_RUNNING,
+    LOOP_TARGET,
+    LOOP_SINGLE_SOLVE,
+    LOOP_MAX_ELEMENTS,
+    LOOP_MAX_STEPS,
+    LOOP_MAX_SECONDS,
+    LOOP_MEMORY,
+    LOOP_STAGNATION,
+};
+
+/* One solved mesh; valid during the call that is given it. */
+struct loop_step {
+    int index;
+    const struct solution *solution;
+    const struct estimate *estimate;
+    const double *exponents; /* see singular.h */
+    double error;            /* relative */
+    bool best;               /* no earlier step has a smaller error */
+    double mesh_seconds;     /* the size field included */
+    double solve_seconds;    /* from the mesh to its solution */
+    double estimate_seconds;
+};
+
+struct loop_options {
+    double memory;  /* bytes for the whole process */
+    double seconds; /* the job's own limit applies too */
+    void *context;
+    /* `fraction` rises toward 1 as the error nears the target. */
+    void (*on_phase)(void *context, int step, const char *phase, double fraction);
+    bool (*on_step)(void *context, const struct loop_step *step, struct error *error);
+};
+
+/* Succeeds if some step did. When a later step's failure ended the run, that is left in *error;
+ * otherwise its code is ERROR_NONE. */
+bool loop_run(const struct job *job, const struct loop_options *options, enum loop_stop *stop,
+              struct error *error);
+
+#endif

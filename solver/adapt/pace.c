@@ -1,0 +1,126 @@
+#include "adapt/pace.h"
+
+#include "base/clock.h"
+
+/* The last step aims this far under the target; a miss costs a whole step, the margin only a part.
+ */
+static const double MARGIN = 0.95;
+/* Steps in a row without gain before giving up. */
+enum {
+    PATIENCE = 4,
+    MESH_ATTEMPTS = 6
+};
+
+struct pace pace_start(const struct job *job, double seconds)
+{
+    return (struct pace){
+        .job = job,
+        .deadline = clock_seconds() + fmin(seconds, job->limits.max_seconds),
+        .best_error = INFINITY,
+        .error_bias = 1,
+        .count_bias = 1,
+    };
+}
+
+double pace_fraction(const struct pace *pace)
+{
+    double target = pace->job->target_accuracy;
+    if (target <= 0 || pace->first_error <= target) {
+        return 0;
+    }
+    return fmin(log(pace->first_error / pace->best_error) / log(pace->first_error / target), 1);
+}
+
+static double clamp(double value, double low, double high)
+{
+    return fmin(fmax(value, low), high);
+}
+
+enum loop_stop pace_record(struct pace *pace, struct loop_step *step)
+{
+    const struct job *job = pace->job;
+    pace->first_error = step->index == 0 ? step->error : pace->first_error;
+    bool gained = step->error < 0.97 * pace->best_error || step->error < 0.9 * pace->error;
+    pace->idle_steps = gained ? 0 : pace->idle_steps + 1;
+    pace->misses += pace->aims_at_target;
+    step->best = step->error < pace->best_error;
+    pace->best_error = fmin(pace->best_error, step->error);
+    pace->error = step->error;
+    pace->count = step->solution->space.mesh->cell_count;
+    pace->seconds = step->mesh_seconds + step->solve_seconds + step->estimate_seconds;
+    if (step->index > 0) {
+        pace->error_bias = clamp(pace->error / pace->planned_error, 0.9, 1.3);
+        pace->count_bias = clamp(pace->count / pace->planned_count, 0.7, 2);
+    }
+    if (job->target_accuracy <= 0) {
+        return LOOP_SINGLE_SOLVE;
+    }
+    if (step->error <= job->target_accuracy) {
+        return LOOP_TARGET;
+    }
+    if (step->index + 1 >= job->limits.max_steps) {
+        return LOOP_MAX_STEPS;
+    }
+    if (clock_seconds() >= pace->deadline) {
+        return LOOP_MAX_SECONDS;
+    }
+    return pace->idle_steps >= PATIENCE ? LOOP_STAGNATION : LOOP_RUNNING;
+}
+
+struct sizing_goal pace_goal(struct pace *pace, bool coarsen)
+{
+    const struct job *job = pace->job;
+    /* Equal strides, none more than halving the sizes: further than that the prediction fails. */
+    double distance = pace->error / job->target_accuracy;
+    double strides = ceil(log(distance) / (job->degree * log(2)));
+    pace->aims_at_target = strides <= 1;
+    double aim = pace->error / pow(distance, 1 / strides);
+    if (pace->aims_at_target) {
+        aim = job->target_accuracy *
+              pow(MARGIN, job->degree * 2.0 / job->dim * (1 + 0.5 * pace->misses));
+    }
+    /* A step's time grows a little faster than its size, more so in 3D. */
+    double time_left = fmax(pace->deadline - clock_seconds(), 0);
+    double affordable =
+        pace->count * pow(0.8 * time_left / pace->seconds, job->dim == 2 ? 0.85 : 0.6);
+    double allowed = 0.95 * job->limits.max_elements;
+    pace->cap = affordable < allowed ? LOOP_MAX_SECONDS : LOOP_MAX_ELEMENTS;
+    pace->rejected_meshes = 0;
+    return (struct sizing_goal){
+        .error = aim / pace->error_bias,
+        .count = fmax(fmin(affordable, allowed) / pace->count_bias, 1),
+        .coarsen = coarsen,
+    };
+}
+
+enum loop_stop pace_judge_plan(struct pace *pace, const struct sizing *sizing,
+                               struct sizing_goal goal)
+{
+    pace->planned_error = sizing->error;
+    pace->planned_count = sizing->count;
+    bool capped = sizing->count > 0.98 * goal.count;
+    double expected = sizing->error * pace->error_bias;
+    bool futile = expected > 0.9 * pace->best_error && expected > pace->job->target_accuracy;
+    bool impossible = sizing->count > 1.1 * goal.count;
+    return capped && (futile || impossible || pace->idle_steps > 0) ? pace->cap : LOOP_RUNNING;
+}
+
+bool pace_accepts_mesh(struct pace *pace, index_t cell_count, struct sizing_goal *goal,
+                       enum loop_stop *stop)
+{
+    index_t limit = pace->job->limits.max_elements;
+    bool unchanged = !goal->coarsen && cell_count == (index_t)pace->count;
+    if (cell_count <= limit && !unchanged) {
+        return true;
+    }
+    if (unchanged) {
+        goal->error *= 0.8;
+    } else {
+        pace->cap = LOOP_MAX_ELEMENTS;
+        goal->count = 0.9 * pace->planned_count * limit / cell_count;
+    }
+    if (++pace->rejected_meshes == MESH_ATTEMPTS) {
+        *stop = unchanged && pace->count < 0.5 * limit ? LOOP_STAGNATION : LOOP_MAX_ELEMENTS;
+    }
+    return false;
+}

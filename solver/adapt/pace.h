@@ -1,0 +1,49 @@
+/* How far each adaptation step aims, and when to stop. */
+#ifndef ABUT_ADAPT_PACE_H
+#define ABUT_ADAPT_PACE_H
+
+#include "adapt/loop.h"
+#include "adapt/sizing.h"
+
+struct pace {
+    const struct job *job; /* borrowed */
+    double deadline;       /* by clock_seconds */
+    double first_error;
+    double best_error;
+    int idle_steps; /* since the best error last fell notably */
+    int misses;     /* steps that aimed at the target and missed */
+
+    /* The last step. */
+    double error;
+    double count;
+    double seconds;
+
+    /* The plan for the next, and how the last plan compared with what came of it. */
+    bool aims_at_target;
+    enum loop_stop cap; /* the limit that sets the goal's count */
+    double planned_error;
+    double planned_count;
+    double error_bias;
+    double count_bias;
+    int rejected_meshes;
+};
+
+struct pace pace_start(const struct job *job, double seconds);
+
+double pace_fraction(const struct pace *pace);
+
+/* Takes in a solved step, sets its `best`, and says whether to stop. */
+enum loop_stop pace_record(struct pace *pace, struct loop_step *step);
+
+struct sizing_goal pace_goal(struct pace *pace, bool coarsen);
+
+/* Stops if a limit leaves the plan no real gain. */
+enum loop_stop pace_judge_plan(struct pace *pace, const struct sizing *sizing,
+                               struct sizing_goal goal);
+
+/* Refuses a mesh that is over the limit or no different, and then changes the goal or sets *stop.
+ */
+bool pace_accepts_mesh(struct pace *pace, index_t cell_count, struct sizing_goal *goal,
+                       enum loop_stop *stop);
+
+#endif
