@@ -7,6 +7,10 @@
 #include "output/render.h"
 #include "output/stress.h"
 
+enum {
+    MAX_NAME = 176, /* bytes; with a prefix and a suffix, within what Gmsh and our reader take */
+};
+
 /* Gmsh's element types, by dimension and degree. */
 static const int ELEMENT_TYPES[4][3] = {{0}, {0, 1, 8}, {0, 2, 9}, {0, 4, 11}};
 
@@ -125,19 +129,31 @@ static const index_t *element_nodes(const struct snapshot *s, const struct entit
                                  : s->faces + width * face_of(s, entity, i);
 }
 
-/* The format has no escapes, so what would end the name or its line is percent-encoded. */
+/* The format has no escapes, so what would end the name or its line is percent-encoded. A name that
+ * is too long is cut between characters, and its tag keeps it distinct. */
+static void write_name(FILE *stream, const char *name, int tag)
+{
+    for (int length = 0; *name; name++) {
+        if (length >= MAX_NAME && ((unsigned char)*name & 0xC0) != 0x80) {
+            emit_format(stream, "~%d", tag);
+            return;
+        }
+        if ((unsigned char)*name < ' ' || *name == '"' || *name == '\\') {
+            emit_format(stream, "%%%02X", *name);
+            length += 3;
+        } else {
+            emit_char(stream, *name);
+            length++;
+        }
+    }
+}
+
 static void write_group_names(FILE *stream, int dim, int first_tag, const char *prefix,
                               const struct snapshot_names *list)
 {
     for (int i = 0; i < list->count; i++) {
         emit_format(stream, "%d %d \"%s", dim, first_tag + i, prefix);
-        for (const char *c = list->names[i]; *c; c++) {
-            if ((unsigned char)*c < ' ' || *c == '"' || *c == '\\') {
-                emit_format(stream, "%%%02X", *c);
-            } else {
-                emit_char(stream, *c);
-            }
-        }
+        write_name(stream, list->names[i], first_tag + i);
         emit_text(stream, "\"\n");
     }
 }

@@ -146,6 +146,12 @@ def test_names_stay_text(render, name):
     assert {(row["contact"], row["state"]) for row in table(folder)} == {(quoted, "stick")}
 
 
+def test_long_group_names_are_cut_but_stay_distinct(render):
+    step = {**box_step(), "boundaries": names("a" + "é" * 199 + ".x", "a" + "é" * 199 + ".y")}
+    groups = meshio.read(render(step) / "mesh.msh", "gmsh").field_data
+    assert {name for name in groups if "é" in name} == {f"a{'é' * 88}~{tag}" for tag in (2, 3)}
+
+
 def test_what_a_format_cannot_hold_leaves_it_valid(render):
     step = box_step()
     step["cell_error"][:3] = [np.nan, np.inf, 0]
