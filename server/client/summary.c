@@ -37,26 +37,17 @@ static struct summary_phrase vector(const json_t *object, const char *key)
 
 struct summary_phrase summary_verdict(const json_t *result)
 {
-    static const char *const reasons[][2] = {
-        {"max_elements", "it reached limits.max_elements; raise that, or loosen the target"},
-        {"max_steps", "it reached limits.max_steps; raise that, or loosen the target"},
-        {"max_seconds", "it ran out of time; allow more, or loosen the target"},
-        {"memory", "a finer mesh would not fit in memory; loosen the target"},
-        {"stagnation", "finer meshes stopped reducing the error; loosen the target"},
-    };
     const json_t *met = json_object_get(result, "target_met");
+    double target = 100 * field_number(result, "target_accuracy");
     struct summary_phrase phrase = {""};
-    if (!json_is_false(met)) {
-        append(&phrase, "%s", json_is_true(met) ? "target met" : "solved once, with no target");
-        return phrase;
+    if (json_is_true(met)) {
+        append(&phrase, "target of %g%% met", target);
+    } else if (json_is_false(met)) {
+        append(&phrase, "target of %g%% NOT MET, stopped by %s", target,
+               field_text(result, "stopped_by"));
+    } else {
+        append(&phrase, "solved once, with no target");
     }
-    const char *reason = field_text(result, "stopped_by");
-    for (size_t i = 0; i < sizeof reasons / sizeof reasons[0]; i++) {
-        if (field_is(result, "stopped_by", reasons[i][0])) {
-            reason = reasons[i][1];
-        }
-    }
-    append(&phrase, "TARGET NOT MET: %s", reason);
     return phrase;
 }
 

@@ -16,7 +16,7 @@ struct summary_phrase {
     char text[1024];
 };
 
-/* Whether the target was met, and if not what stopped the job and what to try. */
+/* Whether the target was met, and if not what stopped the job. */
 struct summary_phrase summary_verdict(const json_t *result);
 
 /* A check's value and its allowed range. */

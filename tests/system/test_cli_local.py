@@ -130,7 +130,7 @@ def test_job_may_come_from_standard_input(abut):
         (b'{\n"model": }', 2, "line 2"),
         (b"", 2, "job.json"),
         (imported("absent.inp"), 2, "absent.inp"),
-        (out_of_reach(), 3, "TARGET NOT MET: it reached limits.max_steps"),
+        (out_of_reach(), 3, "target of 0.1% NOT MET, stopped by max_steps"),
         (checked(9), 3, "FAILED: seat force"),
     ],
     ids=["failed", "invalid", "broken", "empty", "no-file", "target", "check"],

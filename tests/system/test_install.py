@@ -62,7 +62,7 @@ def test_quickstart_copes_with_a_busy_port_and_a_second_run(tmp_path):
 
         try:
             first, second = quickstart(), quickstart()
-            assert "target met" in first and "target met" in second
+            assert all(re.search(r"target of \S+ met", text) for text in (first, second))
             link = re.search(r"(http://127.0.0.1:(\d+))/#token=(\S+)", first)
             assert link[0] in second
             signed_in = {"Authorization": f"Bearer {link[3]}"}
