@@ -7,6 +7,7 @@ ARFLAGS = cr
 
 bin_PROGRAMS =
 noinst_LIBRARIES =
+check_LIBRARIES =
 check_PROGRAMS =
 EXTRA_PROGRAMS =
 TESTS = $(check_PROGRAMS)
