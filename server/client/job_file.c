@@ -86,17 +86,22 @@ static json_t *files_of(json_t *document)
     return json_object_get(document, "files");
 }
 
-static bool attach_all(struct job_file *file, json_t *document, const json_t *names,
-                       struct task *task)
+static bool attach_all(struct job_file *file, json_t *document, struct task *task)
 {
     json_t *files = files_of(document);
     if (!json_is_object(files)) {
         return true; /* for validation to report */
     }
-    size_t i = 0;
-    const json_t *name = NULL;
-    json_array_foreach (names, i, name) {
-        if (!attach(files, field_text_of(name), task)) {
+    /* A mesh that has just been attached may include more files. */
+    for (size_t count = 1; count > 0;) {
+        json_t *names = job_missing_files(document);
+        count = json_array_size(names);
+        bool ok = true;
+        for (size_t i = 0; ok && i < count; i++) {
+            ok = attach(files, field_text_of(json_array_get(names, i)), task);
+        }
+        json_decref(names);
+        if (!ok) {
             return false;
         }
     }
@@ -122,7 +127,7 @@ bool job_file_load(struct job_file *file, struct task *task)
     json_t *document = job_decode(file->bytes, file->size, 0, &report);
     json_t *names = document ? job_missing_files(document) : NULL;
     /* A job that needs no other file travels as it was written. */
-    bool ok = document ? json_array_size(names) == 0 || attach_all(file, document, names, task)
+    bool ok = document ? json_array_size(names) == 0 || attach_all(file, document, task)
                        : fail_with_report(task, &report);
     json_decref(names);
     json_decref(document);
