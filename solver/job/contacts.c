@@ -57,7 +57,7 @@ void job_read_obstacles(struct job_node at)
 {
     struct job *job = at.parser->job;
     job->obstacle_count = JOB_LIST(at, 0, job->obstacles);
-    at.parser->obstacles.incomplete = at.json && !job->obstacles;
+    at.parser->obstacles.incomplete = at.json && !json_is_array(at.json);
     for (int i = 0; i < job->obstacle_count; i++) {
         read_obstacle(job_item(&at, i), &job->obstacles[i]);
     }

@@ -7,7 +7,7 @@
 static bool has_cells(const struct import_body *body, const struct import_set *set)
 {
     const struct import_list *members = &set->members[IMPORT_ELEMENTS];
-    for (size_t i = 0; i < members->count; i++) {
+    for (size_t i = 0; i < members->count && job_budget_work(1); i++) {
         if (import_shapes[body->source->elements[members->items[i]].kind].dim >= body->dim) {
             return true;
         }

@@ -1,5 +1,8 @@
 #include "job/inside.h"
 
+#include <stdlib.h>
+
+#include "job/budget.h"
 #include "job/loop.h"
 
 /* What is forgiven: shares of a curved boundary's radius, and of the size of a flat-sided body. */
@@ -111,15 +114,18 @@ double job_geometry_test_cost(const struct job_geometry *geometry)
     return steps;
 }
 
-/* Minus the smallest barycentric coordinate of the origin in a cell with these corners. */
-static double cell_overshoot(const vec corners[4], int dim)
+/* Minus the smallest barycentric coordinate of the point. */
+static double cell_overshoot(const vec corners[4], int dim, vec point)
 {
+    vec rays[4] = {0};
+    for (int i = 0; i <= dim; i++) {
+        rays[i] = vec_sub(corners[i], point);
+    }
     double weights[4] = {0};
     double total = 0;
     for (int i = 0; i <= dim; i++) {
-        vec across = vec_cross(corners[(i + 1) % (dim + 1)], corners[(i + 2) % (dim + 1)]);
-        weights[i] =
-            dim == 2 ? across.c[2] : (i % 2 ? -1 : 1) * vec_dot(across, corners[(i + 3) % 4]);
+        vec across = vec_cross(rays[(i + 1) % (dim + 1)], rays[(i + 2) % (dim + 1)]);
+        weights[i] = dim == 2 ? across.c[2] : (i % 2 ? -1 : 1) * vec_dot(across, rays[(i + 3) % 4]);
         total += weights[i];
     }
     double overshoot = 0;
@@ -129,19 +135,50 @@ static double cell_overshoot(const vec corners[4], int dim)
     return overshoot;
 }
 
-double job_mesh_overshoot(const struct job_mesh *mesh, int dim, vec point)
+static int compare_x(const void *a, const void *b)
 {
-    double least = INFINITY;
-    for (index_t cell = 0; cell < mesh->cell_count && least > 0; cell++) {
+    double first = ((const struct job_location *)a)->at.c[0];
+    double second = ((const struct job_location *)b)->at.c[0];
+    return (first > second) - (first < second);
+}
+
+static int first_from(const struct job_location *points, int count, double x)
+{
+    int low = 0;
+    while (low < count) {
+        int middle = (low + count) / 2;
+        if (points[middle].at.c[0] < x) {
+            low = middle + 1;
+        } else {
+            count = middle;
+        }
+    }
+    return low;
+}
+
+void job_mesh_locate(const struct job_mesh *mesh, int dim, struct job_location *points, int count)
+{
+    qsort(points, (size_t)count, sizeof *points, compare_x);
+    for (int p = 0; p < count; p++) {
+        points[p].overshoot = INFINITY;
+    }
+    double steps = 0;
+    for (index_t cell = 0; cell < mesh->cell_count && job_budget_work(steps); cell++) {
         vec corners[4] = {0};
         struct box bounds = box_empty();
         for (int i = 0; i <= dim; i++) {
-            corners[i] = vec_sub(mesh->nodes[mesh->cells[(size_t)cell * (dim + 1) + i]], point);
+            corners[i] = mesh->nodes[mesh->cells[(size_t)cell * (dim + 1) + i]];
             box_include(&bounds, corners[i]);
         }
-        if (job_box_holds(bounds, (vec){0}, box_diagonal(bounds))) {
-            least = fmin(least, cell_overshoot(corners, dim));
+        double reach = box_diagonal(bounds) / 2;
+        steps = 0;
+        for (int p = first_from(points, count, bounds.min.c[0] - reach);
+             p < count && points[p].at.c[0] <= bounds.max.c[0] + reach; p++, steps++) {
+            if (points[p].overshoot > 0 && job_box_holds(bounds, points[p].at, reach)) {
+                points[p].overshoot =
+                    fmin(points[p].overshoot, cell_overshoot(corners, dim, points[p].at));
+                steps += 10;
+            }
         }
     }
-    return least;
 }

@@ -14,8 +14,13 @@ bool job_geometry_holds(const struct job_geometry *geometry, vec point, bool for
 /* The loop steps that one such test takes. */
 double job_geometry_test_cost(const struct job_geometry *geometry);
 
-/* How far outside an imported mesh a point is, in heights of the nearest cell: 0 inside, and
- * INFINITY far away. */
-double job_mesh_overshoot(const struct job_mesh *mesh, int dim, vec point);
+struct job_location {
+    vec at;
+    int owner;        /* the caller's */
+    double overshoot; /* in heights of the nearest cell: 0 inside, and INFINITY far away */
+};
+
+/* Finds how far outside an imported mesh each point is, in one pass. Reorders them. */
+void job_mesh_locate(const struct job_mesh *mesh, int dim, struct job_location *points, int count);
 
 #endif

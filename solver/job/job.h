@@ -70,7 +70,8 @@ struct job_loop {
     bool is_circle; /* its arcs are one face: a box selects both or neither */
 };
 
-/* An imported mesh: positively oriented simplices, no unused node, at most two cells on a face. */
+/* An imported mesh: positively oriented simplices, no unused node, at most two cells on a face.
+ * The cells round any node are connected through faces. */
 struct job_mesh {
     index_t node_count;
     index_t cell_count;

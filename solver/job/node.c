@@ -28,7 +28,8 @@ struct job_node job_next_entry(const struct job_node *object, const char *key)
 
 struct job_node job_member(const struct job_node *object, const char *key)
 {
-    if (!json_object_get(object->json, key)) {
+    if (!json_object_get(object->json, key) &&
+        job_budget_work(5.0 * (double)json_object_size(object->json))) {
         JOB_EACH_ENTRY (entry, object) {
             if (strcasecmp(entry.key, key) == 0) {
                 return entry;

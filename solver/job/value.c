@@ -181,6 +181,9 @@ bool job_read_field(struct job_node at, int dim, struct job_field *field)
     job_read_object(at, JOB_WORDS("value", "gradient"));
     struct job_node value = job_member(&at, "value");
     struct job_node gradient = job_member(&at, "gradient");
-    bool sound = (!value.json && gradient.json) || job_read_number(value, &field->value);
+    if (!value.json && !gradient.json) {
+        return job_refuse(at, "give a number, or a linear field {value, gradient}");
+    }
+    bool sound = !value.json || job_read_number(value, &field->value);
     return (!gradient.json || job_read_vector(gradient, dim, &field->gradient)) && sound;
 }

@@ -271,6 +271,15 @@ static void put_ends_first(const struct import_source *source, index_t nodes[3])
     }
 }
 
+static int count_fields(struct job_bytes line)
+{
+    int count = 0;
+    for (struct job_bytes field; count <= MAX_ELEMENT_NODES && inp_next_field(&line, &field);) {
+        count++;
+    }
+    return count;
+}
+
 static bool read_element(struct inp_reader *reader, struct inp_scope *scope,
                          struct inp_lines *lines, struct element_type type)
 {
@@ -279,6 +288,10 @@ static bool read_element(struct inp_reader *reader, struct inp_scope *scope,
                                      .is_shell = type.is_shell,
                                      .line = lines->place.file ? 0 : lines->place.line};
     index_t nodes[MAX_ELEMENT_NODES] = {0};
+    /* Abaqus has no prism of 18 nodes, so Gmsh writes one as a C3D6 whose first line is full. */
+    if (type.kind == IMPORT_PRISM && type.node_count == 6 && count_fields(lines->line) >= 16) {
+        type.node_count = 18;
+    }
     if (!read_new_label(reader, lines, "an element", &scope->elements, source->element_count) ||
         !read_connections(lines, scope, type.node_count, nodes)) {
         return false;

@@ -72,6 +72,19 @@ static void a_probe_just_off_the_facets_is_warned_of(void **state)
     assert_true(has_warning("probe \"p\""));
 }
 
+static void each_of_many_probes_is_judged_alone(void **state)
+{
+    (void)state;
+    parse(
+        SOLID(MESH("[0,0,0],[1,0,0],[0,1,0],[0,0,1]", "[0,1,2,3]", ""), "",
+              ",'probes':[{'name':'a','body':'b','at':[1,0,0]},"
+              "{'name':'b','body':'b','at':[0.5,0.5,0.5]},{'name':'c','body':'b','at':[0,0,1]},"
+              "{'name':'d','body':'b','at':[-7,0,0]},{'name':'e','body':'b','at':[0.2,0.3,0.1]}]"));
+    expect_fault("/probes/1/at", "outside");
+    expect_fault("/probes/3/at", "outside");
+    assert_int_equal(report.fault_count, 2);
+}
+
 static void broken_meshes_are_refused(void **state)
 {
     (void)state;
@@ -211,6 +224,7 @@ int main(void)
         cmocka_unit_test(regions_and_boxes_select_by_position),
         cmocka_unit_test(cells_that_meet_at_a_corner_are_parted),
         cmocka_unit_test(a_probe_just_off_the_facets_is_warned_of),
+        cmocka_unit_test(each_of_many_probes_is_judged_alone),
         cmocka_unit_test(broken_meshes_are_refused),
         cmocka_unit_test(solids_are_split_conformingly_in_any_numbering),
     };
