@@ -37,6 +37,9 @@ bool draft_edges(struct draft *draft, struct error *error);
 
 bool draft_patches(struct draft *draft, struct error *error);
 
+/* Mends a patch's flat triangles. False if some stay flat, or face the wrong way. */
+bool draft_flip(struct draft *draft, index_t patch);
+
 /* Adds sources where the size function has a dip that the triangles missed. True if there is one.
  */
 bool draft_find_dips(struct draft *draft);

@@ -1,6 +1,5 @@
 /* Triangulates the patches between the edges' nodes. A twin gets a copy. */
 #include "mesh/draft.h"
-#include "mesh/faces.h"
 
 /* Gmsh's numbers for Frontal-Delaunay, which gives the best shapes, MeshAdapt and Delaunay. */
 static const int algorithms[] = {6, 6, 1, 5};
@@ -10,13 +9,29 @@ struct patch_sizes {
     index_t patch; /* the last one asked about */
 };
 
+/* Where sizes vary, Gmsh's edges come out short by about 0.3 times the size's slope. */
+static double corrected_size(const struct sizing *sizing, index_t patch, vec at)
+{
+    double size = sizing_on_patch(sizing, patch, at);
+    double squared_slope = 0;
+    for (int axis = 0; sizing->wish && axis < sizing->model->dim; axis++) {
+        vec beside = vec_step(at, size / 2, vec_axis(axis));
+        if (sizing->model->dim == 3) {
+            beside = surface_project(&sizing->model->faces.items[patch].surface, beside).position;
+        }
+        double slope = (sizing_on_patch(sizing, patch, beside) - size) / (size / 2);
+        squared_slope += slope * slope;
+    }
+    return size * (1 + 0.3 * fmin(sqrt(squared_slope), 0.5));
+}
+
 static double size_callback(int dim, int tag, double x, double y, double z, void *context)
 {
     struct patch_sizes *sizes = context;
     const struct model *model = sizes->sizing->model;
     for (index_t i = 0; dim == 2 && i < model->patches.count; i++) {
         if (model->patches.items[sizes->patch].tag == tag) {
-            return sizing_on_patch(sizes->sizing, sizes->patch, (vec){{x, y, z}});
+            return corrected_size(sizes->sizing, sizes->patch, (vec){{x, y, z}});
         }
         sizes->patch = (sizes->patch + 1) % model->patches.count;
     }
@@ -83,34 +98,6 @@ static void send_edges(struct draft *draft)
     }
 }
 
-/* Whether every triangle faces the same way as the others, and roughly as the surface does. */
-static bool lies_flat(const struct draft *draft, index_t patch)
-{
-    const struct model *model = draft->model;
-    index_list triangles = draft->triangles[patch];
-    double side = 0;
-    for (index_t i = 0; i < triangles.count; i += 3) {
-        vec points[3];
-        vec middle = {{0}};
-        for (int k = 0; k < 3; k++) {
-            points[k] = draft->nodes.items[triangles.items[i + k]];
-            middle = vec_step(middle, 1.0 / 3, points[k]);
-        }
-        vec normal = model->dim == 2
-                         ? vec_axis(2)
-                         : surface_project(&model->faces.items[patch].surface, middle).normal;
-        double longest =
-            fmax(vec_distance(points[0], points[1]), vec_distance(points[0], points[2]));
-        vec area = faces_normal(3, points);
-        side = i == 0 ? copysign(1, vec_dot(area, normal)) : side;
-        if (!(side * vec_dot(area, normal) >
-              fmax(0.2 * vec_norm(area), 1e-9 * longest * longest))) {
-            return false;
-        }
-    }
-    return triangles.count > 0;
-}
-
 /* Gmsh's nodes are off the surface by rounding, or by a STEP file's precision. */
 static void settle_nodes(struct draft *draft, index_t patch, index_t first)
 {
@@ -171,13 +158,16 @@ static bool collect_patch(struct draft *draft, index_t patch)
         return false;
     }
     settle_nodes(draft, patch, first);
-    return lies_flat(draft, patch);
+    return draft_flip(draft, patch);
 }
 
 bool draft_patches(struct draft *draft, struct error *error)
 {
     const struct model *model = draft->model;
     struct patch_sizes sizes = {&draft->sizing, 0};
+    /* Gmsh jiggles the nodes by this share of the patch. Its default flattens the finest triangles
+     * in 2D, and much less can lose an edge of a cylinder. */
+    kernel_option("Mesh.RandomFactor", model->dim == 2 ? 1e-13 : 1e-10);
     choose_entities(draft);
     send_edges(draft);
     if (!draft->pool.failed) {

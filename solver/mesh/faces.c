@@ -21,30 +21,12 @@ vec faces_normal(int dim, const vec points[3])
                      dim == 2 ? vec_axis(2) : vec_sub(points[2], points[0]));
 }
 
-static inline void order(index_t *low, index_t *high)
-{
-    index_t least = *low < *high ? *low : *high;
-    *high = *low < *high ? *high : *low;
-    *low = least;
-}
-
-/* In 2D the third is INT32_MAX. */
-static inline void sort_nodes(int dim, const index_t *nodes, index_t sorted[3])
-{
-    sorted[0] = nodes[0];
-    sorted[1] = nodes[1];
-    sorted[2] = dim == 3 ? nodes[2] : INT32_MAX;
-    order(&sorted[0], &sorted[1]);
-    order(&sorted[1], &sorted[2]);
-    order(&sorted[0], &sorted[1]);
-}
-
 static inline void side_nodes(const struct mesh *mesh, index_t side, index_t sorted[3])
 {
     index_t corners[3];
     faces_corners(mesh->dim, side, corners);
     index_t nodes[3] = {mesh->cells[corners[0]], mesh->cells[corners[1]], mesh->cells[corners[2]]};
-    sort_nodes(mesh->dim, nodes, sorted);
+    faces_sort(mesh->dim, nodes, sorted);
 }
 
 static index_t search(const struct faces *faces, const index_t sorted[3], index_t from, index_t to)
@@ -60,7 +42,7 @@ static index_t search(const struct faces *faces, const index_t sorted[3], index_
 index_t faces_find(const struct faces *faces, const index_t *nodes)
 {
     index_t sorted[3];
-    sort_nodes(faces->mesh->dim, nodes, sorted);
+    faces_sort(faces->mesh->dim, nodes, sorted);
     return search(faces, sorted, faces->start[sorted[0]], faces->start[sorted[0] + 1]);
 }
 

@@ -24,4 +24,15 @@ void faces_corners(int dim, index_t side, index_t corners[3]);
 /* Twice the area in 3D, the length in 2D, times the unit normal. */
 vec faces_normal(int dim, const vec points[3]);
 
+/* Sorts a face's dim nodes. In 2D the third is INT32_MAX. */
+static inline void faces_sort(int dim, const index_t *nodes, index_t sorted[3])
+{
+    index_t third = dim == 3 ? nodes[2] : INT32_MAX;
+    index_t low = nodes[0] < nodes[1] ? nodes[0] : nodes[1];
+    index_t high = nodes[0] < nodes[1] ? nodes[1] : nodes[0];
+    sorted[0] = third < low ? third : low;
+    sorted[2] = third > high ? third : high;
+    sorted[1] = low ^ high ^ third ^ sorted[0] ^ sorted[2];
+}
+
 #endif

@@ -19,8 +19,6 @@ static const struct {
     {"Mesh.MeshSizeExtendFromBoundary", 0},
     {"Mesh.MeshSizeFromPoints", 0},
     {"Mesh.MeshSizeFromCurvature", 0},
-    /* The default perturbation flattens triangles below 1e-8 of the model. */
-    {"Mesh.RandomFactor", 1e-13},
     /* We place the nodes of curves, keep our own node numbers, and hide what is not to be meshed.
      */
     {"Mesh.MeshOnlyEmpty", 1},

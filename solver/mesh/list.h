@@ -2,6 +2,8 @@
 #ifndef ABUT_MESH_LIST_H
 #define ABUT_MESH_LIST_H
 
+#include <string.h>
+
 #include "base/pool.h"
 #include "base/vec.h"
 
@@ -12,17 +14,34 @@
         size_t capacity;                                                                           \
     }
 
+/* Makes room for this many items in all. False, and the pool says `failed`, when memory is short.
+ */
+#define LIST_RESERVE(pool, list, needed)                                                           \
+    list_reserve(pool, &(list).items, &(list).capacity, needed, sizeof(*(list).items))
+
 /* Appends a value. When memory is short the list stays as it was, and the pool says `failed`. */
 #define LIST_ADD(pool, list, value)                                                                \
     ({                                                                                             \
         __typeof__(*(list).items) item_ = (value);                                                 \
-        void *room_ = pool_grow(pool, (list).items, &(list).capacity, (size_t)(list).count + 1,    \
-                                sizeof(item_));                                                    \
-        if (room_) {                                                                               \
-            (list).items = room_;                                                                  \
+        if (LIST_RESERVE(pool, list, (size_t)(list).count + 1)) {                                  \
             (list).items[(list).count++] = item_;                                                  \
         }                                                                                          \
     })
+
+static inline bool list_reserve(struct pool *pool, void *items_address, size_t *capacity,
+                                size_t needed, size_t size)
+{
+    void *items = NULL;
+    memcpy(&items, items_address, sizeof(items));
+    if (items && needed <= *capacity) {
+        return true;
+    }
+    items = pool_grow(pool, items, capacity, needed, size);
+    if (items) {
+        memcpy(items_address, &items, sizeof(items));
+    }
+    return items != NULL;
+}
 
 typedef LIST(index_t) index_list;
 

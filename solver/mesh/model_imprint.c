@@ -147,17 +147,20 @@ static void add_curves(struct model *model, const struct model_face *face,
             LIST_ADD(pool, images, ((struct entity){1, tag}));
         }
     }
-    if (images.count == 0) {
+    entity_list *pieces = pool_alloc(pool, (size_t)images.count + 1, sizeof(*pieces));
+    if (images.count == 0 || !pieces) {
         return;
     }
+    /* The result omits a curve that lies wholly in the face; its history does not. */
     struct entity target = {2, face->tag};
-    entity_list clipped =
-        kernel_combine(pool, gmshModelOccIntersect, images, (entity_list){&target, 1, 1}, NULL);
+    kernel_combine(pool, gmshModelOccIntersect, images, (entity_list){&target, 1, 1}, pieces);
     gmshModelOccSynchronize(kernel_status());
-    for (index_t i = 0; i < clipped.count; i++) {
-        struct curve piece = curve_read(&model->frame, clipped.items[i].tag);
-        if (piece.length > 2 * KERNEL_TOLERANCE && !has_curve(face, &piece)) {
-            LIST_ADD(pool, *tools, clipped.items[i]);
+    for (index_t i = 0; i < images.count; i++) {
+        for (index_t k = 0; k < pieces[i].count; k++) {
+            struct curve piece = curve_read(&model->frame, pieces[i].items[k].tag);
+            if (piece.length > 2 * KERNEL_TOLERANCE && !has_curve(face, &piece)) {
+                LIST_ADD(pool, *tools, pieces[i].items[k]);
+            }
         }
     }
 }
