@@ -220,6 +220,7 @@ static const char *syntax_cure(const char *complaint)
         {"near '.'", "write a digit before the decimal point"},
         {"'True'", "write true in lower case"},
         {"'False'", "write false in lower case"},
+        {"NUL", "remove the null character"},
         {"invalid escape", "write / or \\\\ for a backslash"},
         {"near end of file", "the file is empty or cut short, or a bracket is not closed"},
         {"string or '}' expected", "put keys in double quotes, and write decimals with a point"},
@@ -258,6 +259,13 @@ static json_t *load_or_explain(struct source *source)
 
 json_t *job_decode_document(struct job_bytes bytes, struct job_report *report)
 {
+    const char *foreign = job_text_find_foreign(bytes);
+    if (foreign) {
+        struct source raw = {.text = (char *)bytes.data, .size = bytes.size, .report = report};
+        refuse_at(&raw, (size_t)(foreign - bytes.data), "",
+                  "this is neither UTF-8 nor Western European text; save the job as UTF-8");
+        return NULL;
+    }
     struct pool pool = {0};
     struct source source = {.report = report};
     json_t *document = NULL;

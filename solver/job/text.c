@@ -35,16 +35,17 @@ static size_t character_length(const char *text, size_t size)
     return code < least[length] || code > 0x10FFFF || surrogate ? 0 : length;
 }
 
-static bool is_utf8(struct job_bytes bytes)
+/* The first byte that is not part of a UTF-8 character, or NULL. */
+static const char *find_stray(struct job_bytes bytes)
 {
     for (size_t at = 0; at < bytes.size;) {
         size_t length = character_length(bytes.data + at, bytes.size - at);
         if (length == 0) {
-            return false;
+            return bytes.data + at;
         }
         at += length;
     }
-    return true;
+    return NULL;
 }
 
 static bool skip_prefix(struct job_bytes *bytes, const char *prefix, size_t size)
@@ -120,8 +121,13 @@ static char *convert(struct pool *pool, struct job_bytes bytes, const char *enco
 char *job_text_to_utf8(struct pool *pool, struct job_bytes bytes, size_t *size)
 {
     const char *encoding = wide_encoding(&bytes);
-    if (encoding || !is_utf8(bytes)) {
-        return convert(pool, bytes, encoding ? encoding : "WINDOWS-1252", size);
+    if (encoding) {
+        return convert(pool, bytes, encoding, size);
+    }
+    if (find_stray(bytes)) {
+        /* Latin-1 takes any byte, so that a comment in some other code page does no harm. */
+        char *western = convert(pool, bytes, "WINDOWS-1252", size);
+        return western ? western : convert(pool, bytes, "ISO-8859-1", size);
     }
     char *text = job_alloc(pool, bytes.size + 1, 1);
     if (text && bytes.size > 0) {
@@ -129,6 +135,21 @@ char *job_text_to_utf8(struct pool *pool, struct job_bytes bytes, size_t *size)
     }
     *size = bytes.size;
     return text;
+}
+
+const char *job_text_find_foreign(struct job_bytes bytes)
+{
+    const char *stray = wide_encoding(&bytes) ? NULL : find_stray(bytes);
+    int run = 0;
+    for (size_t at = 0; stray && at < bytes.size; at++) {
+        /* Western words seldom have four accented letters in a row, and never these bytes. */
+        run = (unsigned char)bytes.data[at] >= 0x80 ? run + 1 : 0;
+        if (run >= 4 || (run > 0 && strchr("\x81\x8D\x8F\x90\x9D", bytes.data[at])) ||
+            character_length(bytes.data + at, bytes.size - at) > 1) {
+            return stray;
+        }
+    }
+    return NULL;
 }
 
 char *job_text_to_lines(struct pool *pool, struct job_bytes bytes, size_t *size)

@@ -14,10 +14,15 @@ struct job_bytes {
 
 /* A UTF-8 copy in the pool, with a NUL after it and no byte-order mark. UTF-16 and UTF-32 are known
  * by their mark or their zero bytes; what is not valid UTF-8 is read as Windows-1252, a superset of
- * printable Latin-1. NULL when memory is short or the bytes are none of these. */
+ * printable Latin-1. NULL when memory is short or UTF-16 or UTF-32 is broken. */
 char *job_text_to_utf8(struct pool *pool, struct job_bytes bytes, size_t *size);
 
-/* The same, with every line ended by a line feed, even if it was by a carriage return alone. */
+/* Where the bytes, being neither marked nor UTF-8, show that they are not Western text either: a
+ * stray byte among UTF-8, or another code page's. NULL if nowhere. */
+const char *job_text_find_foreign(struct job_bytes bytes);
+
+/* job_text_to_utf8, with every line ended by a line feed, even if it was by a carriage return
+ * alone. */
 char *job_text_to_lines(struct pool *pool, struct job_bytes bytes, size_t *size);
 
 /* Whether the bytes open with a byte-order mark or look like UTF-16 or UTF-32. */

@@ -17,6 +17,20 @@ static void utf8_with_a_mark_and_latin1(void **state)
                         "Welle \xC3\xB8 \xE2\x80\x93");
 }
 
+static void another_code_page_is_not_guessed_at(void **state)
+{
+    (void)state;
+    const char *texts[] = {"\n" NAMED("\xC2\xF2\xF3\xEB\xEA\xE0"),
+                           "\n" NAMED("\x8E\xB2"
+                                      "\x8E\xF3"),
+                           "\n" NAMED("\xC3\xB8 and \xF8")};
+    for (size_t i = 0; i < COUNT(texts); i++) {
+        parse(texts[i]);
+        expect_fault("", "save the job as UTF-8");
+        assert_int_equal(report.line, 2);
+    }
+}
+
 static void wide_encodings_with_and_without_a_mark(void **state)
 {
     (void)state;
@@ -176,6 +190,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(utf8_with_a_mark_and_latin1),
+        cmocka_unit_test(another_code_page_is_not_guessed_at),
         cmocka_unit_test(wide_encodings_with_and_without_a_mark),
         cmocka_unit_test(comments_and_trailing_commas_go_but_strings_stay),
         cmocka_unit_test(integers_past_64_bits_are_numbers),

@@ -26,7 +26,7 @@ static void loose_syntax(void **state)
     (void)state;
     expect_job(
         parse_inp(PLANE(FILE_MESH, "", ",'loads':[{'on':'b.right SIDE','pressure':1}]"),
-                  "** exported\r\n*Heading\r\n a, b\r\n"
+                  "** \x8F\x6F\x97\xCD\r\n*Heading\r\n a, b\r\n"
                   "*element, type = cpe8r,\r\n  elset = Sheet\r\n"
                   " 70, 10, 20, 30,\r\n** between\r\n 40, 1, 2, 3, 4,\r\n"
                   "*Node, nset=All,\r\n 10, , 0.\r\n 20, 2.D0, 0., 0.,\r\n\r\n"
