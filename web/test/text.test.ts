@@ -50,10 +50,10 @@ void test("a job reads the same however it was saved", () => {
 });
 
 void test("numbers are short, and a bound is never rounded down", () => {
-  const numbers = [0, -1234.56, 0.00012, 2e11, 1.0501e-7, NaN];
+  const numbers = [0, -1234.56, 0.000012, 2e11, 1.0501e-7, NaN];
   assert.deepEqual(
     numbers.map((value) => formatNumber(value)),
-    ["0", "−1235", "1.2e−4", "2e11", "1.05e−7", "–"],
+    ["0", "−1235", "1.2e−5", "2e11", "1.05e−7", "–"],
   );
   assert.deepEqual(
     [0.012301, 0.02, 0.09991, 0].map((bound) => formatNumber(roundedUp(bound))),

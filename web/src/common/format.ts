@@ -7,7 +7,7 @@ export function formatNumber(value: number | null | undefined, digits = 4): stri
   }
   const size = Math.abs(value);
   const text =
-    size !== 0 && (size < 1e-3 || size >= 1e6)
+    size !== 0 && (size < 1e-4 || size >= 1e6)
       ? value
           .toExponential(digits - 1)
           .replace(/(\.\d*?)0*e/, "$1e")

@@ -80,6 +80,7 @@ function plotOf(along: ContactLine, view: View, shown: Range | null): Plot {
       axis(abscissaName(along, view), { size: 26, space: 70 }),
       axis("Traction", { size: 54 }),
     ],
+    cursor: { drag: { x: true, y: true, uni: 20 } },
     hooks: { drawClear: [(chart) => paintZones(chart, along)] },
   };
 }

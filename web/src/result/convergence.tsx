@@ -17,7 +17,14 @@ export function comparedNames(steps: Step[]): string[] {
 /** Round numbers in a range: as many to a decade as there is room for. */
 function logTicks(min: number, max: number): number[] {
   const decades = Math.log10(max / min);
-  const mantissas = decades > 2.8 ? [1] : decades > 1 ? [1, 2, 5] : [1, 1.5, 2, 3, 5, 7];
+  const mantissas =
+    decades > 2.8
+      ? [1]
+      : decades > 1
+        ? [1, 2, 5]
+        : decades > 0.6
+          ? [1, 1.5, 2, 3, 5, 7]
+          : [1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8];
   const ticks = [];
   for (
     let power = Math.floor(Math.log10(min));

@@ -28,19 +28,18 @@ function Interactive({ folder, view }: { folder: string; view: View }) {
   const volume = useFetch(volumeStep === step ? `${folder}/${step}/volume.bin` : null, readView);
   const cells = volume.value?.header.step === step ? volume.value : undefined;
   return (
-    <>
-      <Viewer
-        view={view}
-        volume={cells}
-        settings={settings}
-        change={(changes) => setSettings({ ...settings, ...changes })}
-      />
+    <Viewer
+      view={view}
+      volume={cells}
+      settings={settings}
+      change={(changes) => setSettings({ ...settings, ...changes })}
+    >
       {needsVolume && !cells && (
         <div class="over-picture">
           <Pending fetched={volume} />
         </div>
       )}
-    </>
+    </Viewer>
   );
 }
 

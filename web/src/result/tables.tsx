@@ -45,8 +45,8 @@ function Table({ id, title, note, headings, rows }: TableProps) {
 }
 
 /** Components of one vector or tensor. Those that are only round-off beside the rest show as 0. */
-function components(values: number[]): string[] {
-  const largest = Math.max(...values.map(Math.abs));
+function components(values: number[], rest = values): string[] {
+  const largest = Math.max(...rest.map(Math.abs));
   return values.map((value) => formatNumber(Math.abs(value) < 1e-10 * largest ? 0 : value));
 }
 
@@ -102,7 +102,10 @@ function Checks({ checks }: { checks: Result["checks"] }) {
 export function ResultTables({ result }: { result: Result }) {
   const axes = AXES.slice(0, result.model === "3d" ? 3 : 2);
   const forceHeadings = axes.map((axis) => `Force ${axis}`);
-  const force = (vector: number[]) => components(vector.slice(0, axes.length));
+  const forces = [...Object.values(result.contacts), ...result.supports].flatMap(
+    (each) => each.force,
+  );
+  const force = (vector: number[]) => components(vector.slice(0, axes.length), forces);
   const measure = axes.length === 3 ? "area" : "length";
   return (
     <>

@@ -49,30 +49,23 @@ const FAILURES: Partial<Record<string, [string, string]>> = {
   ],
 };
 
-function Frame(props: {
-  tone: string;
-  title: string;
-  children: ComponentChildren;
-  aside?: ComponentChildren;
-}) {
+function Frame(props: { tone: string; title: string; children: ComponentChildren }) {
   return (
     <section id="verdict" class={`card verdict ${props.tone}`}>
-      <div>
-        <h2 aria-live="polite">{props.title}</h2>
-        {props.children}
-      </div>
-      {props.aside}
+      <h2 aria-live="polite">{props.title}</h2>
+      {props.children}
     </section>
   );
 }
 
-function Figures({ result }: { result: Result }) {
+function Figures({ result: { mesh, contacts, bodies, seconds } }: { result: Result }) {
+  const peak = (values: number[]) => formatNumber(Math.max(...values));
   const figures = {
-    [result.mesh.degree === 2 ? "Quadratic elements" : "Linear elements"]: formatCount(
-      result.mesh.elements,
-    ),
-    Unknowns: formatCount(result.mesh.dofs),
-    Time: formatSeconds(result.seconds),
+    "Peak contact pressure": peak(Object.values(contacts).map((each) => each.max_pressure)),
+    "Peak von Mises stress": peak(Object.values(bodies).map((each) => each.max_von_mises)),
+    "Largest displacement": peak(Object.values(bodies).map((each) => each.max_displacement)),
+    [mesh.degree === 2 ? "Quadratic elements" : "Linear elements"]: formatCount(mesh.elements),
+    Time: formatSeconds(seconds),
   };
   return (
     <dl class="figures">
@@ -101,7 +94,7 @@ function Solved({ result }: { result: Result }) {
   const tone = failed.length > 0 ? "bad" : target_met === false ? "warn" : "good";
   const reasons = error.caveats.map((code) => sentence(error.explanations[code] ?? code));
   return (
-    <Frame tone={tone} title={headline(result)} aside={<Figures result={result} />}>
+    <Frame tone={tone} title={headline(result)}>
       <p>
         <strong>{error.guaranteed ? "Guaranteed." : "Not guaranteed."}</strong>{" "}
         {error.guaranteed
@@ -118,6 +111,7 @@ function Solved({ result }: { result: Result }) {
           .
         </p>
       )}
+      <Figures result={result} />
       {warnings.map((warning) => (
         <p class="warning">{sentence(warning)}</p>
       ))}

@@ -20,6 +20,7 @@ export interface Glyph extends Site {
 export interface Mark {
   role: Role;
   surface: Surface;
+  /** Its lines are parted by newlines. */
   text: string;
   glyphs: Glyph[];
 }
@@ -67,7 +68,7 @@ function supportMarks(sketch: Sketch, { on, sliding, displacement }: JsonObject)
   const given = asObject(displacement);
   const held = AXES.filter((axis) => axis in given);
   const clamped = held.length === sketch.dim && held.every((axis) => asNumber(given[axis]) === 0);
-  const text = held.map((axis) => `u${axis} = ${describeField(given[axis])}`).join(", ");
+  const text = held.map((axis) => `u${axis} = ${describeField(given[axis])}`).join("\n");
   if (clamped) {
     return marksOn(sketch, on, "support", "fixed", ({ normal }) => [
       { kind: "clamp", direction: normal },
@@ -103,9 +104,9 @@ function contactMarks(sketch: Sketch, contact: JsonObject): Mark[] {
   const law = friction_limit
     ? `τ ≤ ${describeField(friction_limit)}`
     : `μ = ${describeField(friction ?? 0)}`;
-  const terms = [asText(name), law, ...(gap === undefined ? [] : [`gap ${describeField(gap)}`])];
+  const text = `${asText(name)}, ${law}${gap === undefined ? "" : `\ngap ${describeField(gap)}`}`;
   return asList(between).flatMap((side, index) =>
-    marksOn(sketch, side, "contact", index === 0 ? terms.join(", ") : asText(name)),
+    marksOn(sketch, side, "contact", index === 0 ? text : asText(name)),
   );
 }
 

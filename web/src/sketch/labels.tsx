@@ -37,7 +37,9 @@ function surfaceLabel(surface: Surface, name: string, marks: Mark[]): Label[] {
     distance: surface.isObstacle ? 16 : arrows && !inward ? 36 : glyphs.length > 0 ? 17 : 6,
     lines: [
       { text: name, style: roles.length > 0 ? "used" : "unused" },
-      ...marks.map(({ text, role }) => ({ text, style: role })),
+      ...marks.flatMap(({ text, role }) =>
+        text.split("\n").map((line) => ({ text: line, style: role })),
+      ),
     ],
   }));
 }

@@ -1,5 +1,5 @@
 /** Colour scales. Each is perceptually ordered and readable with red-green colour blindness. */
-import { interpolateInferno, interpolateRdBu, interpolateViridis } from "d3-scale-chromatic";
+import { interpolateRdBu, interpolateViridis } from "d3-scale-chromatic";
 import type { Range } from "../common/range";
 import type { Field } from "./fields";
 
@@ -12,10 +12,6 @@ export const STATES = [
 
 /** The colour of a value that lies a fraction of the way through the range. */
 export function colourScale(palette: Field["palette"], { min, max }: Range) {
-  if (palette === "error") {
-    // Light where the error is small; the darkest end is left out so that edges stay visible.
-    return (fraction: number) => interpolateInferno(1 - 0.85 * fraction);
-  }
   if (palette === "signed") {
     // Zero is white, and equal tension and compression are equally dark.
     const extreme = Math.max(-min, max) || 1;

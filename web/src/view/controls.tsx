@@ -41,7 +41,7 @@ function Colouring({ view, settings, change, actual }: ControlProps & { actual: 
         <div class="row">
           {(["min", "max"] as const).map((end) => (
             <label key={end} class="inline">
-              {end === "min" ? "From" : "to"}
+              {end === "min" ? "from" : "to"}
               <TextInput
                 id={`scale-${end}`}
                 aria-label={`Colour scale ${end}imum`}
@@ -59,7 +59,7 @@ function Colouring({ view, settings, change, actual }: ControlProps & { actual: 
           checked={settings.edges}
           onChange={() => change({ edges: !settings.edges })}
         />
-        Element edges
+        Edges
       </label>
     </fieldset>
   );
@@ -98,7 +98,7 @@ function Deformation({ view, settings, change }: ControlProps) {
 function Cut({ settings: { cut }, change }: ControlProps) {
   return (
     <fieldset>
-      <legend>Cutting plane</legend>
+      <legend>Cut</legend>
       <div class="row">
         <div class="segmented" id="cut-axis">
           <button aria-pressed={!cut} onClick={() => change({ cut: null })}>

@@ -7,7 +7,7 @@ export interface Field {
   group: string;
   /** What it has one value for. */
   place: "element" | "node" | "contact";
-  palette: "magnitude" | "signed" | "error" | "state";
+  palette: "magnitude" | "signed" | "state";
   unit?: string;
   only3d?: boolean;
   values: (view: View) => Float32Array;
@@ -72,7 +72,7 @@ export const FIELDS: Field[] = [
     label: "Error in each element",
     group: "Accuracy",
     place: "element",
-    palette: "error",
+    palette: "magnitude",
     unit: "%",
     values: (view) => view.error.map((fraction) => 100 * fraction),
   },

@@ -11,25 +11,36 @@ interface LegendProps {
   actual: Range;
 }
 
-const TICKS = [1, 5 / 6, 4 / 6, 3 / 6, 2 / 6, 1 / 6, 0];
+/** From the top: both ends, and the round values that keep clear of them. */
+function ticksOf({ min, max }: Range): number[] {
+  const span = max - min;
+  const power = 10 ** Math.floor(Math.log10(span / 8));
+  const step = power * ([1, 2, 5].find((factor) => span / (factor * power) <= 8) ?? 10);
+  const round = Array.from({ length: 9 }, (_, i) => (Math.floor(max / step) - i) * step);
+  return [max, ...round.filter((tick) => Math.min(max - tick, tick - min) > 0.06 * span), min];
+}
 
 function Bar({ field, range, actual }: LegendProps) {
   const scale = colourScale(field.palette, range);
   const stops = Array.from({ length: 33 }, (_, i) => scale(i / 32));
   const span = range.max - range.min;
   // Enough digits that neighbouring ticks differ.
-  const closeness = span > 0 ? Math.max(-range.min, range.max) / span : 1;
-  const digits = Math.min(3 + Math.floor(Math.log10(Math.max(closeness, 1))), 6);
+  const closeness = span > 0 ? Math.max(-range.min, range.max) / span : 10;
+  const digits = Math.min(3 + Math.floor(Math.log10(Math.max(closeness, 1))), 7);
   const beyond = (tick: number) =>
-    tick === 1 && actual.max > range.max ? "≥ " : tick === 0 && actual.min < range.min ? "≤ " : "";
+    tick === range.max && actual.max > tick
+      ? "≥ "
+      : tick === range.min && actual.min < tick
+        ? "≤ "
+        : "";
   return (
     <div class="legend-scale">
       <div class="legend-bar" style={{ background: `linear-gradient(0deg, ${stops.join()})` }} />
       <ol>
-        {(span > 0 ? TICKS : [0.5]).map((tick) => (
-          <li key={tick}>
+        {(span > 0 ? ticksOf(range) : [range.min]).map((tick) => (
+          <li key={tick} style={{ top: `${span > 0 ? (100 * (range.max - tick)) / span : 50}%` }}>
             {beyond(tick)}
-            {formatNumber(range.min + tick * span, digits)}
+            {formatNumber(Math.abs(tick) < 1e-7 * span ? 0 : tick, digits)}
             {field.unit}
           </li>
         ))}

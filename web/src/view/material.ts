@@ -24,6 +24,13 @@ export interface Look {
   clip: Plane | null;
 }
 
+const varyings = `
+  varying vec3 seen;
+  varying vec3 stateShare;
+  varying vec4 inElement;
+  varying float fraction;
+  varying float height;`;
+
 const vertexShader = `
   attribute vec3 displacement;
   attribute float value;
@@ -31,11 +38,7 @@ const vertexShader = `
   uniform float deformation;
   uniform vec2 range;
   uniform vec4 clip;
-  varying vec3 seen;
-  varying vec3 stateShare;
-  varying vec4 inElement;
-  varying float fraction;
-  varying float height;
+  ${varyings}
 
   void main() {
     vec4 moved = modelViewMatrix * vec4(position + deformation * displacement, 1.0);
@@ -55,11 +58,7 @@ const fragmentShader = `
   uniform bool edges;
   uniform bool shaded;
   uniform float pixelRatio;
-  varying vec3 seen;
-  varying vec3 stateShare;
-  varying vec4 inElement;
-  varying float fraction;
-  varying float height;
+  ${varyings}
 
   void main() {
     vec3 colour = texture2D(colours, vec2(fraction, 0.5)).rgb;

@@ -67,7 +67,10 @@ export function usePicture(view: View, volume: View | undefined, settings: Setti
   return useMemo(() => {
     const min = limits.min ?? actual.min;
     const max = limits.max ?? actual.max;
-    const range = min < max ? { min, max } : actual;
+    const chosen = min < max ? { min, max } : actual;
+    // A uniform field is one colour, rather than a map of its round-off.
+    const uniform = chosen.max - chosen.min < 1e-5 * Math.abs(chosen.max);
+    const range = uniform ? { min: chosen.max, max: chosen.max } : chosen;
     const look = { range, deformation, edges, shaded: view.header.dim === 3, clip: plane };
     const layers = [surface, contact, section].filter((layer) => layer !== null);
     for (const layer of layers) {

@@ -1,4 +1,5 @@
 /** The coloured mesh, with its legend, its controls and the values under the pointer. */
+import type { ComponentChildren } from "preact";
 import { useEffect, useMemo, useRef, useState } from "preact/hooks";
 import type { Vector2 } from "three";
 import { formatCount, formatNumber, formatVector } from "../common/format";
@@ -20,6 +21,8 @@ interface ViewerProps {
   volume: View | undefined;
   settings: Settings;
   change: (changes: Partial<Settings>) => void;
+  /** Shown over the picture. */
+  children: ComponentChildren;
 }
 
 interface Reading {
@@ -80,7 +83,7 @@ function caption({ header }: View, { plane }: Picture, { deformation, hidden }: 
     .join(" · ");
 }
 
-export function Viewer({ view, volume, settings, change }: ViewerProps) {
+export function Viewer({ view, volume, settings, change, children }: ViewerProps) {
   const { field, deformation } = settings;
   const picture = usePicture(view, volume, settings);
   const [reading, read] = useReading(picture);
@@ -95,7 +98,7 @@ export function Viewer({ view, volume, settings, change }: ViewerProps) {
         dim={view.header.dim}
         up={up}
         bounds={bounds}
-        margin={34}
+        margin={40}
         objects={picture.objects}
         detail={closed ? { label: "Zoom to contact", box: closed } : undefined}
         onPoint={read}
@@ -105,6 +108,7 @@ export function Viewer({ view, volume, settings, change }: ViewerProps) {
       >
         <p class="caption">{caption(view, picture, settings)}</p>
         {reading && <Readout reading={reading} view={view} field={field} />}
+        {children}
       </Viewport>
       <Legend field={field} range={picture.range} actual={picture.actual} />
     </div>
