@@ -1,6 +1,6 @@
 /** Numbers and times as the page shows them. */
 
-/** Rounded to significant digits; very large and very small numbers get an exponent. */
+/** Rounded to significant digits, or to a whole number; very large and very small numbers get an exponent. */
 export function formatNumber(value: number | null | undefined, digits = 4): string {
   if (typeof value !== "number" || !Number.isFinite(value)) {
     return "–";
@@ -13,7 +13,7 @@ export function formatNumber(value: number | null | undefined, digits = 4): stri
           .replace(/(\.\d*?)0*e/, "$1e")
           .replace(".e", "e")
           .replace("+", "")
-      : String(Number(value.toPrecision(digits)));
+      : String(size >= 10 ** digits ? Math.round(value) : Number(value.toPrecision(digits)));
   return text.replace(/-/g, "−");
 }
 

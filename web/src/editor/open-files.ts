@@ -4,7 +4,15 @@ import { formatBytes } from "../common/format";
 import { asList, asObject, asText, type JsonObject } from "../common/json";
 import { makePreview } from "../sketch/preview";
 import { fileOf, objectsIn } from "../sketch/sketch";
-import { type Attachment, draft, draftFromText, editDraft, openDraft } from "./draft";
+import {
+  type Attachment,
+  type Attachments,
+  type Draft,
+  draft,
+  draftFromText,
+  editDraft,
+  openDraft,
+} from "./draft";
 import { decodeText, formatJob, parseJob, setField } from "./job-text";
 
 export const ACCEPTED_FILES = ".json,.jsonc,.msh,.inp,.step,.stp";
@@ -36,7 +44,7 @@ function newBody(file: string, job: JsonObject): JsonObject {
 }
 
 /** The start of a job round one file. The server knows whether a mesh is plane or solid. */
-async function jobAround(file: string, content: Attachment): Promise<JsonObject> {
+async function jobAround(file: string, files: Attachments): Promise<JsonObject> {
   const job = {
     name: file,
     model: "3d",
@@ -48,7 +56,7 @@ async function jobAround(file: string, content: Attachment): Promise<JsonObject>
     target_accuracy: "5%",
   };
   const suits = (model: string) =>
-    post("validate", JSON.stringify({ ...job, model, files: { [file]: content } })).then(
+    post("validate", JSON.stringify({ ...job, model, files })).then(
       () => true,
       (error: unknown) =>
         error instanceof ApiError &&
@@ -58,24 +66,60 @@ async function jobAround(file: string, content: Attachment): Promise<JsonObject>
   return plane ? { ...job, model: "plane_strain" } : job;
 }
 
-/** Gives a file to the bodies that name it, in any folder; if none does, to a new body. */
-async function attach(file: string, content: Attachment): Promise<void> {
-  if (location.hash !== "#/edit" || !draft.value) {
-    openDraft({ text: formatJob(await jobAround(file, content)), files: {}, unsent: true });
-  }
-  const { text, files } = draft.value ?? { text: "", files: {} };
+function baseName(path: string): string {
+  return path.replace(/^.*[/\\]/, "");
+}
+
+/** The files that Abaqus meshes among these include, by their names in the job. */
+function includesOf(files: Attachments): string[] {
+  return Object.entries(files).flatMap(([name, file]) => {
+    const text = file && ("text" in file ? file.text : atob(file.base64));
+    const lines = text?.matchAll(/^\*include\s*,\s*input\s*=\s*"?([^"\r\n]*[^"\s])/gim) ?? [];
+    return Array.from(lines, ([, path]) => name.slice(0, -baseName(name).length) + path);
+  });
+}
+
+/** Gives a file to whatever names it, in any folder; if nothing does, to a new body. */
+function attach({ text, files }: Draft, file: string, content: Attachment): Draft {
   const { job } = parseJob(text);
   if (!job) {
     throw new Error("Mend the job's JSON first, so that the file can be given to a body.");
   }
-  const users = objectsIn(job.bodies).filter((body) => fileOf(body).split(/[/\\]/).pop() === file);
-  const bodies = users.length > 0 ? users : [newBody(file, job)];
-  editDraft({
-    text:
-      users.length > 0 ? text : setField(text, ["bodies", asList(job.bodies).length], bodies[0]),
-    files: { ...files, ...Object.fromEntries(bodies.map((body) => [fileOf(body), content])) },
-  });
-  bodies.forEach((body) => void makePreview(job, body, content));
+  const wanted = [...objectsIn(job.bodies).map(fileOf), ...includesOf(files)];
+  const names = wanted.filter((name) => baseName(name) === file);
+  return names.length > 0
+    ? {
+        text,
+        unsent: true,
+        files: { ...files, ...Object.fromEntries(names.map((n) => [n, content])) },
+      }
+    : {
+        text: setField(text, ["bodies", asList(job.bodies).length], newBody(file, job)),
+        unsent: true,
+        files: { ...files, [file]: content },
+      };
+}
+
+async function attachAll(given: Record<string, Attachment>, toDraft: boolean): Promise<void> {
+  const included = includesOf(given).map(baseName);
+  const order = (name: string) => Number(included.includes(name));
+  const names = Object.keys(given).sort((a, b) => order(a) - order(b));
+  const old = toDraft ? draft.value : null;
+  const start = old ?? {
+    text: formatJob(await jobAround(names[0], given)),
+    files: {},
+    unsent: true,
+  };
+  const next = names.reduce((sofar, name) => attach(sofar, name, given[name]), start);
+  if (old) {
+    editDraft({ text: next.text, files: next.files });
+  } else {
+    openDraft(next);
+  }
+  const job = parseJob(next.text).job ?? {};
+  for (const body of objectsIn(job.bodies).filter((each) => baseName(fileOf(each)) in given)) {
+    void makePreview(job, body, next.files);
+  }
 }
 
 export async function openFiles(files: File[], maxBytes: number): Promise<void> {
@@ -91,12 +135,16 @@ export async function openFiles(files: File[], maxBytes: number): Promise<void> 
   if (jobs.length > 1) {
     throw new Error("Open one job at a time, with any files that it names.");
   }
-  for (const file of [...jobs, ...files.filter((each) => !jobs.includes(each))]) {
+  const given: Record<string, Attachment> = {};
+  for (const file of files) {
     const bytes = new Uint8Array(await file.arrayBuffer());
     if (jobs.includes(file)) {
       openDraft(draftFromText(decodeText(bytes).replace(/\r\n?/g, "\n")));
     } else {
-      await attach(file.name, attachmentOf(bytes));
+      given[file.name] = attachmentOf(bytes);
     }
+  }
+  if (files.length > jobs.length) {
+    await attachAll(given, location.hash === "#/edit");
   }
 }

@@ -10,6 +10,8 @@ import { ContactState, type View } from "../view/view-file";
 import { axis, Chart, line, type Plot } from "./chart";
 import { type ContactLine, contactLine, sectionsOf, type Station, zonesOf } from "./contact-line";
 
+const FROM_ZERO: uPlot.Range.Limit = { pad: 0.05, soft: 0, mode: 1 };
+
 /** The closed part, with a margin, when the rest would dwarf it. */
 function closedRange(along: ContactLine): Range | null {
   const zones = zonesOf(along);
@@ -75,7 +77,7 @@ function plotOf(along: ContactLine, view: View, shown: Range | null): Plot {
   return {
     data: [abscissae, ...curves.map(([, values]) => values)],
     series: [line("At", formatNumber), ...curves.map(([series]) => series)],
-    scales: { x: { time: false, ...shown } },
+    scales: { x: { time: false, ...shown }, y: { range: { min: FROM_ZERO, max: FROM_ZERO } } },
     axes: [
       axis(abscissaName(along, view), { size: 26, space: 70 }),
       axis("Traction", { size: 54 }),

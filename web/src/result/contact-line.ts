@@ -139,6 +139,7 @@ export function sectionsOf({ contact }: View, index: number): Section[] {
   const moment = new Vector3();
   const facing = new Vector3();
   let force = 0;
+  let openLessClosed = 0;
   for (const corners of triangles) {
     const triangle = new Triangle(...corners.map(({ position }) => position));
     const load = triangle.getArea() * corners.reduce((sum, { pressure }) => sum + pressure, 0);
@@ -146,15 +147,17 @@ export function sectionsOf({ contact }: View, index: number): Section[] {
     moment.addScaledVector(triangle.getMidpoint(new Vector3()), load);
     facing.addScaledVector(new Vector3(x * x, y * y, z * z), peak.pressure > 0 ? load : 1);
     force += load;
+    openLessClosed += load > 0 ? -triangle.getArea() : triangle.getArea();
   }
   const centre = force > 0 ? moment.divideScalar(force) : bounds.getCenter(new Vector3());
   // The axis that the contact faces most gives planes that lie in it, not across it.
   const axes = [0, 1, 2]
     .sort((a, b) => facing.getComponent(a) - facing.getComponent(b))
     .slice(0, 2);
-  return Object.entries({ "the peak": peak.position, "the centre of pressure": centre }).flatMap(
-    ([through, point]) =>
-      [...axes].sort().map((axis) => ({ axis, at: point.getComponent(axis), through })),
+  // A small patch is best seen through its peak; a wide one has its peak on the rim.
+  const points = Object.entries({ "the centre of pressure": centre, "the peak": peak.position });
+  return (openLessClosed > 0 ? points.reverse() : points).flatMap(([through, point]) =>
+    [...axes].sort().map((axis) => ({ axis, at: point.getComponent(axis), through })),
   );
 }
 

@@ -86,9 +86,11 @@ function Job({ status, reload }: { status: Status; reload: () => void }) {
         {shown?.header.contacts.map((name, index) => (
           <ContactChart key={name} view={shown} index={index} />
         ))}
-        {step >= 0 && <Convergence steps={steps} target={result?.target_accuracy ?? target} />}
+        {step >= 0 && (
+          <Convergence steps={result?.steps ?? steps} target={result?.target_accuracy ?? target} />
+        )}
         {result && <ResultTables result={result} />}
-        <StepsTable steps={steps} />
+        <StepsTable steps={result?.steps ?? steps} />
         <Downloads status={status} step={step} />
       </div>
       <footer class="muted">

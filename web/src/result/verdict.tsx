@@ -92,9 +92,12 @@ function Solved({ result }: { result: Result }) {
   const { error, target_met, stopped_by, warnings, checks } = result;
   const failed = checks.filter(({ passed }) => !passed);
   const tone = failed.length > 0 ? "bad" : target_met === false ? "warn" : "good";
+  const names = failed.map(({ name }) => name).join(", ");
+  const failure = `${failed.length} of ${plural(checks.length, "check")} failed: ${names}`;
   const reasons = error.caveats.map((code) => sentence(error.explanations[code] ?? code));
   return (
-    <Frame tone={tone} title={headline(result)}>
+    <Frame tone={tone} title={failed.length > 0 ? failure : headline(result)}>
+      {failed.length > 0 && <h3>{headline(result)}.</h3>}
       <p>
         <strong>{error.guaranteed ? "Guaranteed." : "Not guaranteed."}</strong>{" "}
         {error.guaranteed
@@ -102,15 +105,6 @@ function Solved({ result }: { result: Result }) {
           : reasons.join(" ")}
       </p>
       {target_met === false && <p>{STOPS[stopped_by] ?? `It was stopped by ${stopped_by}.`}</p>}
-      {failed.length > 0 && (
-        <p class="tone bad">
-          {failed.length} of {plural(checks.length, "check")} failed:{" "}
-          {failed
-            .map(({ name, value }) => `${name} (${formatNumber(Number(value ?? NaN))})`)
-            .join(", ")}
-          .
-        </p>
-      )}
       <Figures result={result} />
       {warnings.map((warning) => (
         <p class="warning">{sentence(warning)}</p>

@@ -2,7 +2,7 @@
 import { useEffect, useMemo } from "preact/hooks";
 import { formatNumber, sentence } from "../common/format";
 import { asText, type JsonObject } from "../common/json";
-import type { Attachment, Attachments } from "../editor/draft";
+import type { Attachments } from "../editor/draft";
 import { AXES } from "../scene/axes";
 import { hasWebGl } from "../scene/painter";
 import { Viewport } from "../scene/viewport";
@@ -15,8 +15,9 @@ import { findPreview, makePreview, previews } from "./preview";
 import { fileOf, objectsIn, readSketch, type Sketch } from "./sketch";
 import { Solids } from "./solids";
 
-function ImportNote(props: { job: JsonObject; body: JsonObject; file: Attachment | undefined }) {
-  const { job, body, file } = props;
+function ImportNote(props: { job: JsonObject; body: JsonObject; files: Attachments }) {
+  const { job, body, files } = props;
+  const file = files[fileOf(body)];
   const preview = findPreview(previews.value, job, body, file);
   const name = `“${asText(body.name)}”`;
   if (!file) {
@@ -30,7 +31,7 @@ function ImportNote(props: { job: JsonObject; body: JsonObject; file: Attachment
       {preview?.failure
         ? `${name} cannot be drawn. ${sentence(preview.failure)}`
         : `${name} is in ${fileOf(body)}. The server can draw it, in a short job of its own.`}
-      <button onClick={() => void makePreview(job, body, file)}>Draw it</button>
+      <button onClick={() => void makePreview(job, body, files)}>Draw it</button>
     </li>
   );
 }
@@ -86,7 +87,7 @@ export function Drawing({ job, files }: { job: JsonObject; files: Attachments })
         {objectsIn(job.bodies)
           .filter(fileOf)
           .map((body) => (
-            <ImportNote job={job} body={body} file={files[fileOf(body)]} />
+            <ImportNote job={job} body={body} files={files} />
           ))}
       </ul>
       <div class="key">

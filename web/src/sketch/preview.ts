@@ -7,14 +7,14 @@ import { Vector3 } from "three";
 import { ApiError, deleteJob, messageOf, post, readJson, request } from "../api/client";
 import { isLive, type Status } from "../api/types";
 import { asObject, type JsonObject } from "../common/json";
-import type { Attachment } from "../editor/draft";
+import type { Attachment, Attachments } from "../editor/draft";
 import { AXES } from "../scene/axes";
 import { readView, type View } from "../view/view-file";
 import { type Face, meshFaces, outerFaces } from "./faces";
 import { dimensionOf, fileOf } from "./sketch";
 
 export interface Preview {
-  file: Attachment;
+  file: Attachment | undefined;
   /** With neither, the server is still at work. */
   faces?: Face[];
   failure?: string;
@@ -31,7 +31,7 @@ function keyOf(job: JsonObject, { geometry, boundaries }: JsonObject): string {
   return JSON.stringify([job.model, geometry, boundaries]);
 }
 
-function previewJob(job: JsonObject, body: JsonObject, file: Attachment): JsonObject {
+function previewJob(job: JsonObject, body: JsonObject, files: Attachments): JsonObject {
   const axes = AXES.slice(0, dimensionOf(job));
   const within = { min: axes.map(() => -FAR), max: axes.map(() => FAR) };
   const boundaries = { ...asObject(body.boundaries), [HELD]: { within } };
@@ -43,7 +43,7 @@ function previewJob(job: JsonObject, body: JsonObject, file: Attachment): JsonOb
     bodies: [{ name: "body", material: "any", geometry: body.geometry, boundaries }],
     supports: [{ on: `body.${HELD}`, displacement: Object.fromEntries(axes.map((a) => [a, 0])) }],
     mesh: { degree: 1 },
-    files: { [fileOf(body)]: file },
+    files,
   };
 }
 
@@ -91,14 +91,15 @@ export function findPreview(
   return preview?.file === file ? preview : undefined;
 }
 
-export async function makePreview(job: JsonObject, body: JsonObject, file: Attachment) {
+export async function makePreview(job: JsonObject, body: JsonObject, files: Attachments) {
+  const file = files[fileOf(body)];
   const record = (preview: Preview) => {
     const kept = [...previews.value].slice(-MOST_PREVIEWS);
     previews.value = new Map(kept).set(keyOf(job, body), preview);
   };
   record({ file });
   try {
-    record({ file, faces: await solveAlone(previewJob(job, body, file)) });
+    record({ file, faces: await solveAlone(previewJob(job, body, files)) });
   } catch (error) {
     const fault = error instanceof ApiError ? error.problem.errors?.at(0)?.detail : undefined;
     record({ file, failure: fault ?? messageOf(error) });

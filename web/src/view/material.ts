@@ -53,6 +53,7 @@ const vertexShader = `
 const fragmentShader = `
   uniform sampler2D colours;
   uniform vec3 stateColours[3];
+  uniform vec4 edgeColour;
   uniform bool states;
   uniform bool ghost;
   uniform bool edges;
@@ -67,9 +68,6 @@ const fragmentShader = `
       float most = max(stateShare.x, max(stateShare.y, stateShare.z));
       colour = stateColours[stateShare.x == most ? 0 : stateShare.y == most ? 1 : 2];
     }
-    if (ghost) {
-      colour = vec3(0.52, 0.58, 0.66);
-    }
     if (edges) {
       // Pixels to the nearest edge. Edges fade as elements shrink, or they would hide the field.
       vec4 perPixel = fwidth(inElement) * pixelRatio + 1e-9;
@@ -77,20 +75,24 @@ const fragmentShader = `
       float nearest = min(min(apart.x, apart.y), min(apart.z, apart.w));
       float size = 1.0 / max(max(perPixel.x, perPixel.y), max(perPixel.z, perPixel.w));
       float ink = (1.0 - smoothstep(0.1, 0.8, nearest)) * smoothstep(1.0, 9.0, size);
-      bool dark = dot(colour, vec3(0.3, 0.6, 0.1)) < 0.25;
-      colour = mix(colour, dark ? vec3(0.62) : vec3(0.08, 0.1, 0.14), 0.5 * ink);
+      colour = mix(colour, edgeColour.rgb, edgeColour.a * ink);
     }
+    float light = 1.0;
     if (shaded) {
       vec3 normal = normalize(cross(normalize(dFdx(seen)), normalize(dFdy(seen))));
-      colour *= 0.68 + 0.32 * abs(dot(normal, vec3(-0.24, 0.4, 0.885)));
+      light = abs(dot(normal, vec3(-0.24, 0.4, 0.885)));
     }
     if (height > 0.0) {
       discard;
     }
-    gl_FragColor = vec4(colour, ghost ? 0.13 : 1.0);
+    gl_FragColor = ghost
+      ? vec4(0.3, 0.4, 0.55, 0.19 - 0.17 * light)
+      : vec4(colour * (0.68 + 0.32 * light), 1.0);
   }`;
 
 const TEXELS = 256;
+const LIGHT_EDGE = new Vector4(1, 1, 1, 0.42);
+const DARK_EDGE = new Vector4(0.08, 0.1, 0.14, 0.45);
 
 /** The shader writes sRGB as it is, so that the picture matches the legend. */
 function unconverted(style: string): Color {
@@ -131,6 +133,7 @@ export class FieldMaterial extends ShaderMaterial {
       clip: clip
         ? new Vector4(0, 0, 0, -clip.side * clip.at).setComponent(clip.axis, clip.side)
         : new Vector4(0, 0, 0, -1),
+      edgeColour: palette === "magnitude" ? LIGHT_EDGE : DARK_EDGE,
       states: palette === "state",
       ghost,
       edges: edges && !ghost,
