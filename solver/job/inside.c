@@ -173,7 +173,8 @@ void job_mesh_locate(const struct job_mesh *mesh, int dim, struct job_location *
         double reach = box_diagonal(bounds) / 2;
         steps = 0;
         for (int p = first_from(points, count, bounds.min.c[0] - reach);
-             p < count && points[p].at.c[0] <= bounds.max.c[0] + reach; p++, steps++) {
+             p < count && points[p].at.c[0] <= bounds.max.c[0] + reach; p++) {
+            steps += 1;
             if (points[p].overshoot > 0 && job_box_holds(bounds, points[p].at, reach)) {
                 points[p].overshoot =
                     fmin(points[p].overshoot, cell_overshoot(corners, dim, points[p].at));

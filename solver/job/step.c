@@ -22,8 +22,8 @@ static char *squeeze(struct pool *pool, struct job_bytes bytes)
 static const char *external_reference(const char *squeezed)
 {
     const char *const *entity =
-        JOB_WORDS("DOCUMENT_FILE", "DCMFL", "APPLIED_EXTERNAL_IDENTIFICATION_ASSIGNMENT", "APEXIA",
-                  "AEIA", "PRODUCT_DEFINITION_WITH_ASSOCIATED_DOCUMENTS", "PDWAD");
+        JOB_WORDS("DOCUMENT_FILE", "DCMFL", "APPLIED_EXTERNAL_IDENTIFICATION_ASSIGNMENT", "AEIA",
+                  "PRODUCT_DEFINITION_WITH_ASSOCIATED_DOCUMENTS", "PDWAD");
     for (; *entity; entity++) {
         size_t length = strlen(*entity);
         for (const char *at = strstr(squeezed, *entity); at; at = strstr(at + length, *entity)) {

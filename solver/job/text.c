@@ -130,7 +130,7 @@ char *job_text_to_utf8(struct pool *pool, struct job_bytes bytes, size_t *size)
         return western ? western : convert(pool, bytes, "ISO-8859-1", size);
     }
     char *text = job_alloc(pool, bytes.size + 1, 1);
-    if (text && bytes.size > 0) {
+    if (text && bytes.data) {
         memcpy(text, bytes.data, bytes.size);
     }
     *size = bytes.size;

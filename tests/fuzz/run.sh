@@ -26,7 +26,7 @@ mkdir -p "$out/objects"
 grep -ohE '"[$*]?[A-Za-z][A-Za-z0-9_]+"' "$root"/solver/job/{,import/}*.c | sort -u >"$out/words"
 
 for target in "${targets[@]}"; do
-    clang "${flags[@]}" -fsanitize=fuzzer "$root/tests/fuzz/$target.c" "$out"/objects/*.o \
+    clang "${flags[@]}" -fsanitize=fuzzer "$root/tests/fuzz/$target"*.c "$out"/objects/*.o \
         "${libraries[@]}" -lm -o "$out/$target"
     mkdir -p "$out/$target-corpus"
     "$out/$target" -max_total_time="$seconds" -timeout=30 -max_len=8192 -dict="$out/words" \
