@@ -6,6 +6,7 @@
 
 #include "base/file.h"
 #include "client/console.h"
+#include "client/field.h"
 #include "client/junit.h"
 #include "client/out.h"
 #include "client/summary.h"
@@ -81,9 +82,13 @@ void batch_report_result(struct batch *batch, struct task *task)
     }
     if (!batch_report_plain(batch->options, task)) {
         summary_print_result(stdout, task->operand, task->document);
-        if (task->out) {
+        if (task->out && !task->mishap) {
             console_line(stdout, "  Files     %s", task->out);
         }
+    }
+    if (task->mishap) {
+        console_line(stderr, "%s: not all files were saved: %s", task->operand,
+                     field_text(task->mishap, "message"));
     }
     if (batch->count > 1 && !batch->options->json) {
         console_line(stdout, "%s", "");
@@ -98,8 +103,8 @@ static void print_tally(const struct batch *batch)
         counts[batch->tasks[i].status]++;
     }
     console_line(options_narration(batch->options),
-                 "%d jobs: %d done, %d missed a target or check, %d without a result", batch->count,
-                 counts[EXIT_DONE], counts[EXIT_NOT_MET],
+                 "%d jobs: %d done, %d missed a target or check, %d ended on an error",
+                 batch->count, counts[EXIT_DONE], counts[EXIT_NOT_MET],
                  batch->count - counts[EXIT_DONE] - counts[EXIT_NOT_MET]);
 }
 

@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "client/encode.h"
+#include "client/field.h"
 
 static bool bar_shown;
 
@@ -59,20 +60,34 @@ static int print_json_piece(const char *piece, size_t size, void *stream)
 void console_json(const json_t *document)
 {
     console_erase_bar();
-    json_dump_callback(document, print_json_piece, stdout, JSON_COMPACT | JSON_ENSURE_ASCII);
+    json_dump_callback(document, print_json_piece, stdout,
+                       JSON_COMPACT | JSON_ENSURE_ASCII | FIELD_DIGITS);
     fputc('\n', stdout);
     fflush(stdout);
 }
 
-/* 0 unless standard error is a terminal that can erase a line. */
-static int terminal_columns(void)
+/* 0 unless the stream is a terminal that can erase a line. */
+static int terminal_columns(FILE *stream)
 {
     const char *kind = getenv("TERM");
     struct winsize size;
-    if ((kind && strcmp(kind, "dumb") == 0) || ioctl(STDERR_FILENO, TIOCGWINSZ, &size) != 0) {
+    if ((kind && strcmp(kind, "dumb") == 0) || ioctl(fileno(stream), TIOCGWINSZ, &size) != 0) {
         return 0;
     }
     return size.ws_col > 0 ? size.ws_col : 80;
+}
+
+void console_paragraph(FILE *stream, const char *label, const char *text)
+{
+    int indent = (int)strlen(label);
+    int room = terminal_columns(stream) - indent;
+    const char *space = NULL;
+    while (room > 0 && strlen(text) > (size_t)room && (space = memrchr(text, ' ', room + 1))) {
+        console_line(stream, "%-*s%.*s", indent, label, (int)(space - text), text);
+        text = space + 1;
+        label = "";
+    }
+    console_line(stream, "%-*s%s", indent, label, text);
 }
 
 void console_bar(double fraction, const char *format, ...)
@@ -80,7 +95,7 @@ void console_bar(double fraction, const char *format, ...)
     static const char full[] = "####################";
     int width = (int)strlen(full);
     /* A line that wrapped could not be erased. */
-    int room = terminal_columns() - width - (int)sizeof "  [] 100%  ";
+    int room = terminal_columns(stderr) - width - (int)sizeof "  [] 100%  ";
     if (room < 0) {
         return;
     }

@@ -12,6 +12,9 @@ void console_line(FILE *stream, const char *format, ...) __attribute__((format(p
 /* Text of several lines, each after `indent`. */
 void console_lines(FILE *stream, const char *indent, const char *text);
 
+/* One line, except on a terminal, where it is folded between words to stay right of `label`. */
+void console_paragraph(FILE *stream, const char *label, const char *text);
+
 /* A document on one line of standard output, in ASCII. */
 void console_json(const json_t *document);
 

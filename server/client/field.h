@@ -6,6 +6,9 @@
 #include <stdbool.h>
 #include <string.h>
 
+/* As many digits as the worker writes, so that its numbers are copied unchanged. */
+#define FIELD_DIGITS JSON_REAL_PRECISION(15)
+
 static inline const char *field_text_of(const json_t *value)
 {
     const char *text = json_string_value(value);

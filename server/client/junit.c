@@ -33,15 +33,15 @@ __attribute__((format(printf, 3, 4))) static void attribute(FILE *stream, const 
 struct counts {
     int tests;
     int failures; /* a missed target or a failed check */
-    int errors;   /* no result */
+    int errors;   /* no result, or no files */
 };
 
 static struct counts count_cases(const struct task *tasks, int count)
 {
     struct counts counts = {0};
     for (const struct task *task = tasks; task < tasks + count; task++) {
-        counts.tests++;
-        counts.errors += task_failure(task) != NULL;
+        counts.tests += 1 + (task->mishap != NULL);
+        counts.errors += (task_failure(task) != NULL) + (task->mishap != NULL);
         counts.failures += json_is_false(json_object_get(task->document, "target_met"));
         size_t i = 0;
         const json_t *check = NULL;
@@ -112,6 +112,13 @@ static void print_suite(FILE *stream, const struct task *task)
     }
     print_summary(stream, task);
     fputs("    </testcase>\n", stream);
+
+    if (task->mishap) {
+        open_case(stream, task, "files", 0);
+        print_problem(stream, "error", field_text(task->mishap, "code"),
+                      field_text(task->mishap, "message"));
+        fputs("    </testcase>\n", stream);
+    }
 
     size_t i = 0;
     const json_t *check = NULL;

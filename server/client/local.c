@@ -117,11 +117,11 @@ static void solve(const struct options *options, struct task *task, const struct
     child_hold_signals();
     out_clear(task);
     bool ok = run_worker(&run, file, &error);
-    if (ok && task->out && !task_failure(task)) {
-        ok = render(&run, &error);
-    }
     if (!ok) {
         task_set_failure(task, EXIT_JOB_FAILED, "crashed", "%s", error.message);
+    } else if (task->out && !task_failure(task) && !render(&run, &error)) {
+        out_fail(task, &error);
+        ok = false;
     }
     if (options->verbose || (!ok && !child_is_stopping())) {
         show_log(&run);

@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "base/file.h"
+#include "client/field.h"
 
 static const char result_name[] = "result.json";
 
@@ -122,6 +123,13 @@ void out_clear(const struct task *task)
     }
 }
 
+void out_fail(struct task *task, const struct error *error)
+{
+    struct task saving = {0};
+    (void)task_fail_file(&saving, error);
+    task_take_mishap(task, &saving);
+}
+
 void out_write_result(struct task *task)
 {
     char path[PATH_MAX];
@@ -130,11 +138,11 @@ void out_write_result(struct task *task)
     bool ok = file_path(path, &error, "%s/%s", task->out, result_name) &&
               file_begin(&draft, path, &error);
     if (ok) {
-        json_dumpf(task->document, draft.stream, JSON_INDENT(2));
+        json_dumpf(task->document, draft.stream, JSON_INDENT(2) | FIELD_DIGITS);
         fputc('\n', draft.stream);
         ok = file_commit(&draft, &error);
     }
-    if (!ok && !task_failure(task)) {
-        (void)task_fail_file(task, &error);
+    if (!ok) {
+        out_fail(task, &error);
     }
 }

@@ -20,7 +20,10 @@ bool out_protect(struct task *task, const char *input);
 /* Removes an earlier run's files, so that none is taken for this run's. */
 void out_clear(const struct task *task);
 
-/* Writes the ended task's document as result.json, or else fails the task. */
+/* Gives the ended task a mishap. */
+void out_fail(struct task *task, const struct error *error);
+
+/* Writes the ended task's document as result.json, or else calls out_fail. */
 void out_write_result(struct task *task);
 
 #endif

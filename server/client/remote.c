@@ -93,19 +93,20 @@ static json_t *await(struct http *http, struct task *task)
     }
 }
 
-static bool download(struct http *http, struct task *task, const char *name)
+static bool download(struct http *http, const struct task *task, const char *name,
+                     struct task *saving)
 {
     char path[PATH_MAX];
     struct file_draft draft;
     struct error error;
     if (!file_path(path, &error, "%s/%s", task->out, name) || !file_begin(&draft, path, &error)) {
-        return task_fail_file(task, &error);
+        return task_fail_file(saving, &error);
     }
     struct route route = job_route(task, "/steps/last/", name);
     struct http_request request = {.path = route.path, .file = draft.stream, .is_slow = true};
     struct http_reply reply;
-    bool ok = http_call(http, request, &reply, task) &&
-              (file_commit(&draft, &error) || task_fail_file(task, &error));
+    bool ok = http_call(http, request, &reply, saving) &&
+              (file_commit(&draft, &error) || task_fail_file(saving, &error));
     file_abandon(&draft);
     free(reply.body);
     return ok;
@@ -124,10 +125,12 @@ static void fetch_result(struct http *http, struct task *task)
         return;
     }
     out_clear(task);
+    struct task saving = {0};
     bool ok = task->out && !task_failure(task);
     for (const char *const *name = out_step_files; ok && *name; name++) {
-        ok = download(http, task, *name);
+        ok = download(http, task, *name, &saving);
     }
+    task_take_mishap(task, &saving);
 }
 
 static json_t *fetch_status(struct http *http, struct task *task)

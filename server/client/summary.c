@@ -16,16 +16,38 @@ __attribute__((format(printf, 2, 3))) static void append(struct summary_phrase *
     va_end(arguments);
 }
 
-/* Components that are only the rounding of the largest print as 0. */
-static struct summary_phrase vector(const json_t *object, const char *key)
+static double largest_component(const json_t *object, const char *key)
+{
+    const json_t *component = NULL;
+    size_t i = 0;
+    double largest = 0;
+    json_array_foreach (json_object_get(object, key), i, component) {
+        largest = fmax(largest, fabs(json_number_value(component)));
+    }
+    return largest;
+}
+
+static double largest_force(const json_t *result)
+{
+    const char *name = NULL;
+    json_t *entry = NULL;
+    size_t i = 0;
+    double largest = 0;
+    json_object_foreach (json_object_get(result, "contacts"), name, entry) {
+        largest = fmax(largest, largest_component(entry, "force"));
+    }
+    json_array_foreach (json_object_get(result, "supports"), i, entry) {
+        largest = fmax(largest, largest_component(entry, "force"));
+    }
+    return largest;
+}
+
+/* Components that are only the rounding of `largest` print as 0. */
+static struct summary_phrase vector(const json_t *object, const char *key, double largest)
 {
     const json_t *components = json_object_get(object, key);
     const json_t *component = NULL;
     size_t i = 0;
-    double largest = 0;
-    json_array_foreach (components, i, component) {
-        largest = fmax(largest, fabs(json_number_value(component)));
-    }
     struct summary_phrase phrase = {"("};
     json_array_foreach (components, i, component) {
         double value = json_number_value(component);
@@ -83,7 +105,7 @@ static void print_accuracy(FILE *stream, const json_t *result)
     json_array_foreach (json_object_get(error, "caveats"), i, caveat) {
         const char *code = field_text_of(caveat);
         const char *sentence = field_text(json_object_get(error, "explanations"), code);
-        console_line(stream, "            %s", *sentence ? sentence : code);
+        console_paragraph(stream, "            ", *sentence ? sentence : code);
     }
     const json_t *mesh = json_object_get(result, "mesh");
     size_t steps = json_array_size(json_object_get(result, "steps"));
@@ -93,7 +115,7 @@ static void print_accuracy(FILE *stream, const json_t *result)
                  field_number(result, "seconds"));
 }
 
-static void print_contact(FILE *stream, const char *name, const json_t *contact)
+static void print_contact(FILE *stream, const char *name, const json_t *contact, double force_scale)
 {
     double open = field_number(contact, "open");
     double stick = field_number(contact, "stick");
@@ -106,11 +128,12 @@ static void print_contact(FILE *stream, const char *name, const json_t *contact)
     console_line(stream,
                  "  Contact   %s: force %s, peak pressure %.5g; %.3g%% stick, %.3g%% slip, "
                  "%.3g%% open",
-                 name, vector(contact, "force").text, field_number(contact, "max_pressure"),
-                 stick * percent, slip * percent, open * percent);
+                 name, vector(contact, "force", force_scale).text,
+                 field_number(contact, "max_pressure"), stick * percent, slip * percent,
+                 open * percent);
 }
 
-static void print_support(FILE *stream, const json_t *support)
+static void print_support(FILE *stream, const json_t *support, double force_scale)
 {
     struct summary_phrase on = {""};
     append(&on, "%s", field_text(support, "on"));
@@ -119,7 +142,8 @@ static void print_support(FILE *stream, const json_t *support)
     json_array_foreach (json_object_get(support, "on"), i, boundary) {
         append(&on, "%s%s", i ? ", " : "", field_text_of(boundary));
     }
-    console_line(stream, "  Support   %s: force %s", on.text, vector(support, "force").text);
+    console_line(stream, "  Support   %s: force %s", on.text,
+                 vector(support, "force", force_scale).text);
 }
 
 static void print_probe(FILE *stream, const char *name, const json_t *probe)
@@ -129,8 +153,8 @@ static void print_probe(FILE *stream, const char *name, const json_t *probe)
         append(&pressure, ", pressure %.5g", field_number(probe, "pressure"));
     }
     console_line(stream, "  Probe     %s: displacement %s, von Mises %.5g%s", name,
-                 vector(probe, "displacement").text, field_number(probe, "von_mises"),
-                 pressure.text);
+                 vector(probe, "displacement", largest_component(probe, "displacement")).text,
+                 field_number(probe, "von_mises"), pressure.text);
 }
 
 void summary_print_warnings(FILE *stream, const json_t *result)
@@ -138,7 +162,7 @@ void summary_print_warnings(FILE *stream, const json_t *result)
     size_t i = 0;
     const json_t *warning = NULL;
     json_array_foreach (json_object_get(result, "warnings"), i, warning) {
-        console_line(stream, "  Warning   %s", field_text_of(warning));
+        console_paragraph(stream, "  Warning   ", field_text_of(warning));
     }
 }
 
@@ -146,14 +170,15 @@ void summary_print_result(FILE *stream, const char *title, const json_t *result)
 {
     console_line(stream, "%s: %s", title, summary_verdict(result).text);
     print_accuracy(stream, result);
+    double force_scale = largest_force(result);
     const char *name = NULL;
     json_t *entry = NULL;
     size_t i = 0;
     json_object_foreach (json_object_get(result, "contacts"), name, entry) {
-        print_contact(stream, name, entry);
+        print_contact(stream, name, entry, force_scale);
     }
     json_array_foreach (json_object_get(result, "supports"), i, entry) {
-        print_support(stream, entry);
+        print_support(stream, entry, force_scale);
     }
     json_object_foreach (json_object_get(result, "bodies"), name, entry) {
         console_line(stream, "  Body      %s: largest displacement %.5g, peak von Mises %.5g", name,

@@ -78,8 +78,18 @@ enum exit_status task_worse(enum exit_status a, enum exit_status b)
     return rank[a] >= rank[b] ? a : b;
 }
 
+void task_take_mishap(struct task *task, struct task *saving)
+{
+    if (saving->document && !task->mishap) {
+        task->mishap = json_incref(json_object_get(saving->document, "error"));
+        task->status = task_worse(task->status, saving->status);
+    }
+    task_release(saving);
+}
+
 void task_release(struct task *task)
 {
+    json_decref(task->mishap);
     json_decref(task->document);
     free(task->out);
 }

@@ -21,6 +21,7 @@ struct task {
     char *out;        /* its folder under --out, or NULL */
     char id[65];      /* on the server; empty until it has one */
     json_t *document; /* what --json prints: a result, a failure or a status; NULL until it ends */
+    json_t *mishap;   /* {code, message} if its files could not be saved, else NULL */
     enum exit_status status;
     size_t steps_shown;
     bool announced; /* its heading has been printed */
@@ -39,6 +40,10 @@ void task_reject(struct task *task, json_t *faults);
 
 /* Ends the task with a document, which it takes over, and the status that the document implies. */
 void task_finish(struct task *task, json_t *document);
+
+/* Records that an ended task's files were not saved, which must not cost the user its result.
+ * `saving` is a task that stood for that work; if it failed, its failure is taken and released. */
+void task_take_mishap(struct task *task, struct task *saving);
 
 /* The {code, message} of a task that ended on a failure, else NULL. Borrowed. */
 const json_t *task_failure(const struct task *task);

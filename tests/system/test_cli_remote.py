@@ -86,6 +86,16 @@ def test_submit_and_wait_brings_the_servers_files(abut, daemon):
         assert (abut.folder / "out" / name).read_bytes() == served
 
 
+@pytest.mark.parametrize("verb", ["solve", "submit"])
+def test_result_outlives_a_file_that_cannot_be_saved(abut, daemon, verb):
+    (abut.folder / "out/fields.vtu").mkdir(parents=True)
+    run = abut.use(daemon)(verb, abut.save(block()), "--out", "out", "--junit", "r.xml", status=2)
+    assert "seat: force (0, 10)" in run.stdout
+    assert "not all files were saved" in run.stderr and "fields.vtu" in run.stderr
+    assert "contacts" in json.loads((abut.folder / "out/result.json").read_text())
+    assert ElementTree.parse(abut.folder / "r.xml").find(".//*[@name='files']/error") is not None
+
+
 def test_a_job_from_submit_to_delete(abut, gated):
     daemon = gated()
     job_id = abut.use(daemon)("submit", abut.save(block())).stdout.strip()
@@ -114,7 +124,7 @@ def test_many_jobs_end_on_the_worst_status(abut, daemon):
     jobs = [checked(11), checked(9), out_of_reach(), pulled_off(), block(modle=1)]
     names = [abut.save(job, f"{i}.json") for i, job in enumerate(jobs)]
     run = abut.use(daemon)("submit", *names, "--junit", "report.xml", status=2)
-    assert "5 jobs: 1 done, 2 missed a target or check, 2 without a result" in run.stdout
+    assert "5 jobs: 1 done, 2 missed a target or check, 2 ended on an error" in run.stdout
     assert "/modle" in run.stderr
     report = ElementTree.parse(abut.folder / "report.xml").getroot()
     assert [(suite.get("failures"), suite.get("errors")) for suite in report] == [

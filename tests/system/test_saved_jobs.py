@@ -39,7 +39,7 @@ SAME = {
 # Each with words that its message must hold.
 AMBIGUOUS = {
     "comma-in-number": (changed('"E": 1000', '"E": "1,000"'), "/materials/rubber/E"),
-    "key-twice": (changed('"E": 1000', '"E": 1000, "E": 2000'), "line 6"),
+    "key-twice": (changed('"E": 1000', '"E": 1000, "E": 2000'), "/materials/rubber/E: duplicate"),
     "key-in-two-cases": (changed('"nu": 0.25', '"nu": 0.25, "NU": 0.3'), "NU"),
     "bare-percentage": (changed('"model"', '"target_accuracy": 2, "model"'), "2%"),
     "cut-short": (CLEAN.encode()[:200], "line"),
