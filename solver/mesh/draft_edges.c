@@ -11,6 +11,9 @@ enum {
 /* A segment this much shorter than its body asks for makes the sizes round it grade. */
 static const double grading_threshold = 0.6;
 
+/* So does one whose neighbour is this many times longer. */
+static const double steepest_jump = 4;
+
 struct sample {
     double fraction;
     double size;
@@ -164,7 +167,17 @@ static bool divide_all(struct draft *draft, struct error *error)
     return draft->pool.failed ? error_no_memory(error) : true;
 }
 
-/* Curvature, a short edge or a finer twin can force short segments. True if there are any. */
+static double segment_length(const struct draft *draft, index_list nodes, index_t segment)
+{
+    if (segment < 0 || segment + 1 >= nodes.count) {
+        return 0;
+    }
+    return vec_distance(draft->nodes.items[nodes.items[segment]],
+                        draft->nodes.items[nodes.items[segment + 1]]);
+}
+
+/* Curvature, a short edge, a finer twin or a jump in the size function can leave a segment far
+ * shorter than what surrounds it. True if there is one. */
 static bool add_sources(struct draft *draft)
 {
     bool found = false;
@@ -172,13 +185,16 @@ static bool add_sources(struct draft *draft)
         int body = draft->model->edges.items[i].body;
         index_list nodes = draft->chains[i].nodes;
         for (index_t k = 0; k + 1 < nodes.count; k++) {
-            vec start = draft->nodes.items[nodes.items[k]];
-            vec end = draft->nodes.items[nodes.items[k + 1]];
-            vec middle = vec_scale(0.5, vec_add(start, end));
-            /* A lone segment is often a thickness, which need not be matched all round. */
-            double size =
-                vec_distance(start, end) * (nodes.count == 2 ? draft->model->dim - 0.5 : 1);
-            if (size < grading_threshold * sizing_in_body(&draft->sizing, body, middle)) {
+            vec middle = vec_scale(0.5, vec_add(draft->nodes.items[nodes.items[k]],
+                                                draft->nodes.items[nodes.items[k + 1]]));
+            /* A little more, so as not to disturb the edge itself. A lone segment is often a
+             * thickness, which need not be matched all round. */
+            double size = segment_length(draft, nodes, k) *
+                          (nodes.count == 2 ? draft->model->dim - 0.5 : 1.05);
+            double beside =
+                fmax(segment_length(draft, nodes, k - 1), segment_length(draft, nodes, k + 1));
+            if (beside > steepest_jump * size ||
+                size < grading_threshold * sizing_in_body(&draft->sizing, body, middle)) {
                 sizing_add_source(&draft->sizing, &draft->pool, body, middle, size);
                 found = true;
             }

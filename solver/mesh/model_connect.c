@@ -130,19 +130,13 @@ static void settle_vertices(struct model *model)
     }
 }
 
-static bool share_vertex(const struct model_edge *a, const struct model_edge *b)
-{
-    return a->vertices[0] == b->vertices[0] || a->vertices[0] == b->vertices[1] ||
-           a->vertices[1] == b->vertices[0] || a->vertices[1] == b->vertices[1];
-}
-
 static void find_rivals(struct model *model, const struct model_patch *patch)
 {
     for (index_t i = 0; i < patch->edges.count; i++) {
         struct model_edge *edge = &model->edges.items[patch->edges.items[i]];
         for (index_t k = 0; edge->curve.kind == CURVE_ARC && k < patch->edges.count; k++) {
             const struct model_edge *other = &model->edges.items[patch->edges.items[k]];
-            if (other->curve.kind != CURVE_FREE && !share_vertex(edge, other) &&
+            if (other->curve.kind != CURVE_FREE && k != i &&
                 box_gap(edge->curve.box, other->curve.box) < edge->curve.radius / 4) {
                 LIST_ADD(&model->pool, edge->rivals, patch->edges.items[k]);
             }

@@ -107,18 +107,39 @@ double sizing_on_patch(const struct sizing *sizing, index_t patch, vec at)
     return size;
 }
 
-/* A chord of length h sags by h^2 / 8R, and must stay well short of an edge on its inner side. */
+static bool share_vertex(const struct model_edge *a, const struct model_edge *b)
+{
+    return a->vertices[0] == b->vertices[0] || a->vertices[0] == b->vertices[1] ||
+           a->vertices[1] == b->vertices[0] || a->vertices[1] == b->vertices[1];
+}
+
+/* The distance from a point of an arc to a rival on its inner side, or else infinity. */
+static double clearance_from(const struct model_edge *edge, const struct model_edge *rival, vec at)
+{
+    const struct curve *curve = &rival->curve;
+    vec toward = vec_sub(curve_at(curve, curve_nearest(curve, at)), at);
+    double distance = vec_norm(toward);
+    if (vec_dot(toward, vec_sub(edge->curve.center, at)) <= 0) {
+        return INFINITY;
+    }
+    if (!share_vertex(edge, rival)) {
+        return distance;
+    }
+    /* A neighbour counts only at a sharp angle, and a cusp must not draw endless nodes. */
+    double to_end = fmin(vec_distance(at, curve->ends[0]), vec_distance(at, curve->ends[1]));
+    return distance < to_end / 2 - KERNEL_TOLERANCE ? fmax(distance, 1e-3 * edge->curve.radius)
+                                                    : INFINITY;
+}
+
+/* A chord of length h sags by h^2 / 8R, which must stay well short of the clearance. */
 static double clearance_limit(const struct model *model, const struct model_edge *edge, vec at)
 {
-    double clearance = INFINITY;
+    double limit = INFINITY;
     for (index_t i = 0; i < edge->rivals.count; i++) {
-        const struct curve *rival = &model->edges.items[edge->rivals.items[i]].curve;
-        vec toward = vec_sub(curve_at(rival, curve_nearest(rival, at)), at);
-        if (vec_dot(toward, vec_sub(edge->curve.center, at)) > 0) {
-            clearance = fmin(clearance, vec_norm(toward));
-        }
+        double clearance = clearance_from(edge, &model->edges.items[edge->rivals.items[i]], at);
+        limit = fmin(limit, sqrt(3 * edge->curve.radius * clearance));
     }
-    return edge->rivals.count > 0 ? sqrt(3 * edge->curve.radius * clearance) : INFINITY;
+    return limit;
 }
 
 static double size_on_one_edge(const struct sizing *sizing, const struct model_edge *edge,
