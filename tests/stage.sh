@@ -25,11 +25,12 @@ count_results() {
 
 # stage TITLE COMMAND... A command that fails without counting a failure counts as one.
 stage() {
-    local title=$1 log status=0 start=$SECONDS counts
+    local title=$1 log status=0 counts
+    local TIMEFORMAT="<== $title: %0R s; processor time %0U s user, %0S s system"
     shift
     log=$(mktemp)
     echo "==> $title"
-    (
+    time (
         set -o pipefail
         "$@" 2>&1 </dev/null | tee "$log"
     ) || status=$?
@@ -39,7 +40,9 @@ stage() {
         counts[1]=1
     fi
     passed=$((passed + counts[0])) failed=$((failed + counts[1])) skipped=$((skipped + counts[2]))
-    echo "<== $title: $( ((counts[1])) && echo FAILED || echo ok) after $((SECONDS - start)) s"
+    if ((counts[1])); then
+        echo "FAILED: $title"
+    fi
 }
 
 # finish_stages PREFIX prints the totals, and fails if any test did or none ran.
