@@ -9,7 +9,7 @@
 enum {
     MARGIN = 24,
     HEADER_HEIGHT = 76,
-    FOOTER_HEIGHT = 48,
+    FOOTER_HEIGHT = 64,
     PLOT_WIDTH = 800,
     MIN_PLOT_HEIGHT = 260,
     MAX_PLOT_HEIGHT = 600,
@@ -22,7 +22,7 @@ enum {
 };
 
 /* In 3D, how far bodies move apart, as a part of their distance from the centre. */
-static const double SEPARATION = 0.7;
+static const double SEPARATION = 1;
 
 /* An orthographic view. */
 struct view {
@@ -36,6 +36,7 @@ struct map {
     struct pool pool;
     struct legend legend;
     struct box box;
+    vec worst; /* the centre of the cell with the largest error */
     vec *body_shift;
     int view_count;
     struct view views[2];
@@ -134,10 +135,25 @@ static void fit_views(struct map *map)
     }
 }
 
+static vec find_worst(const struct snapshot *s)
+{
+    index_t worst = 0;
+    for (index_t cell = 1; cell < s->cell_count; cell++) {
+        worst = s->cell_error[cell] > s->cell_error[worst] ? cell : worst;
+    }
+    const index_t *nodes = s->cells + (size_t)worst * snapshot_simplex_nodes(s->dim, s->degree);
+    vec center = {{0}};
+    for (int k = 0; k <= s->dim; k++) {
+        center = vec_step(center, 1.0 / (s->dim + 1), s->nodes[nodes[k]]);
+    }
+    return center;
+}
+
 static bool lay_out(struct map *map)
 {
     const struct snapshot *s = map->snapshot;
     map->legend = legend_fit(s->cell_error, s->cell_count);
+    map->worst = find_worst(s);
     map->box = box_empty();
     for (index_t node = 0; node < s->node_count; node++) {
         box_include(&map->box, s->nodes[node]);
@@ -175,7 +191,7 @@ static void draw_view(const struct map *map, const struct view *view, struct ras
         project_triangle(map, view, triangle, corners);
         vec normal = vec_unit(doubled_area(corners));
         double brightness =
-            map->snapshot->dim == 2 ? 1 : 0.62 + 0.38 * fabs(vec_dot(normal, light));
+            map->snapshot->dim == 2 ? 1 : 0.74 + 0.26 * fabs(vec_dot(normal, light));
         for (int i = 0; i < 3; i++) {
             corners[i] = vec_scale(OVERSAMPLING, corners[i]);
         }
@@ -275,6 +291,16 @@ static void write_outlines(const struct map *map, bool over_picture)
     emit_text(map->stream, "\"/>\n");
 }
 
+/* At a singular point the worst cell is far too small to see. */
+static void write_ring(const struct map *map)
+{
+    vec at = project(map, map->views, map->worst);
+    emit_format(map->stream,
+                "<circle cx=\"%.2f\" cy=\"%.2f\" r=\"9\" fill=\"none\" stroke=\"#e4002b\" "
+                "stroke-width=\"1.5\"/>\n",
+                at.c[0], at.c[1]);
+}
+
 static void write_triad(FILE *stream, const struct view *view, double x, double y)
 {
     for (int axis = 0; axis < 3; axis++) {
@@ -318,7 +344,13 @@ static void write_header(FILE *stream, const struct snapshot *s, int page_height
 static void write_footer(const struct map *map, int page_height)
 {
     const struct snapshot *s = map->snapshot;
-    emit_format(map->stream, "<text x=\"%d\" y=\"%d\" fill=\"#555\">", MARGIN, page_height - 18);
+    emit_format(map->stream, "<text x=\"%d\" y=\"%d\" fill=\"#555\">The largest error is at (",
+                MARGIN, page_height - 34);
+    for (int axis = 0; axis < s->dim; axis++) {
+        emit_format(map->stream, "%s%.5g", axis > 0 ? ", " : "", map->worst.c[axis]);
+    }
+    emit_format(map->stream, ")%s</text>\n<text x=\"%d\" y=\"%d\" fill=\"#555\">",
+                s->dim == 2 ? ", in the red ring" : "", MARGIN, page_height - 18);
     if (s->dim == 3) {
         emit_format(map->stream, "Seen from above, and from below and behind%s · ",
                     s->bodies.count > 1 ? ", bodies drawn apart" : "");
@@ -344,6 +376,7 @@ static bool write_page(struct map *map)
     bool ok = as_picture ? write_picture(map) : write_polygons(map);
     if (s->dim == 2) {
         write_outlines(map, as_picture);
+        write_ring(map);
     }
     for (int v = 0; s->dim == 3 && v < map->view_count; v++) {
         write_triad(map->stream, &map->views[v], v * PLOT_WIDTH / 2.0 + 36, map->height + 40);

@@ -9,7 +9,7 @@ static const uint32_t VIRIDIS[] = {
 };
 
 /* The scale never ends lower, so that an exact solution's round-off does not look like error. */
-static const double LOWEST_HIGH = 1e-8;
+static const double LOWEST_HIGH = 1e-6;
 
 enum {
     INTERVALS = sizeof VIRIDIS / sizeof *VIRIDIS - 1,

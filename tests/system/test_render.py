@@ -173,6 +173,7 @@ def test_the_map_gives_the_worst_cell_the_legends_top_colour(render):
     assert sum(path.get("d").count("z") for path in paths) == len(step["cells"])
     worst = [path.get("d") for path in paths if path.get("fill") == top]
     assert worst == ["M10000 60000 17500 60000 17500 52500z"]  # the bottom left corner
+    assert "is at (0.083333, 0.041667)" in "".join(page.getroot().itertext())
 
 
 @pytest.mark.parametrize(("dim", "divisions"), [(2, 250), (3, 4)])

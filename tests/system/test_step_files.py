@@ -82,9 +82,11 @@ class Stack:
         return np.eye(3)[self.dim - 1]
 
 
-def solve(folder, job, out="out"):
+def solve(folder, job, out="out", status=0):
     abut = Command(folder)
-    return abut.json("solve", abut.save(job), "--out", out)
+    result = abut.json("solve", abut.save(job), "--out", out, status=status)
+    abut.scratch.rmdir()  # the next command in this folder makes its own
+    return result
 
 
 @pytest.fixture(scope="module", params=CELL_TYPES, ids=CELL_TYPES.values())
@@ -159,6 +161,23 @@ def test_msh_imports_again(solved, tmp_path):
     again = solve(tmp_path, stack.job(imported=True), "again")
     assert again["mesh"] == result["mesh"]
     assert again["energy"] == pytest.approx(result["energy"], rel=1e-8)
+
+
+@pytest.mark.parametrize("dim", [2, 3])
+def test_an_imported_msh_adapts_with_its_contact_matched(tmp_path, dim):
+    stack = Stack(dim, 1)
+    first = solve(tmp_path, stack.job())
+    job = stack.job(imported=True) | {"target_accuracy": "0.1%", "limits": {"max_steps": 2}}
+    job["bodies"][1]["body_force"][0] = 4
+    result = solve(tmp_path, job, "again", status=3)
+    assert result["mesh"]["elements"] > first["mesh"]["elements"]
+    assert result["error"]["guaranteed"]
+    mesh = json.loads((tmp_path / "again/mesh.json").read_text())
+    lower, upper = (
+        sorted(sorted(mesh["nodes"][node] for node in face) for face in mesh["boundaries"][name])
+        for name in (f"lower.lower.{stack.sides[-1]}", f"upper.upper.{stack.sides[-2]}")
+    )
+    assert lower == upper
 
 
 def test_json_holds_the_exact_solution(solved):
