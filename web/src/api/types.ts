@@ -96,7 +96,6 @@ export interface Result {
   model: string;
   target_accuracy?: number | null;
   target_met: boolean | null;
-  stopped_by: string;
   error: {
     relative: number;
     guaranteed: boolean;

@@ -144,6 +144,7 @@ export function EditorPage({ draft }: { draft: Draft }) {
             <Forms form={{ job, faults: validation.faults, set }} />
           </fieldset>
           <Files files={files} />
+          <p class="description muted">{asText(job.description)}</p>
         </section>
         <section class="card source" aria-label="JSON">
           <JsonEditor

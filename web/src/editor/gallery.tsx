@@ -12,6 +12,11 @@ import { draftFromJson, openDraft } from "./draft";
 import { OpenButton } from "./drop-zone";
 import { MODELS } from "./forms";
 
+/** They solve in moments, so they make the better start. */
+function planeFirst(examples: Example[]): Example[] {
+  return [...examples].sort((a, b) => Number(a.model === "3d") - Number(b.model === "3d"));
+}
+
 function Card({ example }: { example: Example }) {
   const path = `examples/${encodeURIComponent(example.name)}`;
   const job = useFetch(path, readJson<JsonObject>).value;
@@ -51,7 +56,7 @@ export function Gallery() {
       </div>
       {examples.value ? (
         <div class="gallery">
-          {examples.value.map((example) => (
+          {planeFirst(examples.value).map((example) => (
             <Card key={example.name} example={example} />
           ))}
         </div>

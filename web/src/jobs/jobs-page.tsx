@@ -3,7 +3,7 @@ import { useState } from "preact/hooks";
 import { readJson } from "../api/client";
 import { type Entry, isLive, JOB_STATES, type JobList, type User } from "../api/types";
 import { useFetch } from "../api/use-fetch";
-import { formatDate, formatPercent, formatSeconds } from "../common/format";
+import { formatDate, formatPercent, formatSeconds, roundedUp } from "../common/format";
 import { useSettled, useTitle } from "../common/hooks";
 import { Pending } from "../common/pending";
 import { TextInput } from "../common/text-input";
@@ -36,7 +36,11 @@ function Outcome({ job }: { job: Entry }) {
   }
   return (
     <>
-      <strong>{formatPercent(summary.relative_error)}</strong>{" "}
+      <strong>
+        {formatPercent(
+          summary.guaranteed ? roundedUp(summary.relative_error) : summary.relative_error,
+        )}
+      </strong>{" "}
       <span class="muted">{summary.guaranteed ? "guaranteed" : "estimated"}</span>
       {summary.target_met === false && <span class="badge missed">target missed</span>}
     </>

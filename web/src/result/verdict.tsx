@@ -1,6 +1,6 @@
 /** What became of a job, in plain words. */
 import type { ComponentChildren } from "preact";
-import { isLive, type Result, type Status } from "../api/types";
+import { isLive, type Result, type Status, type Step } from "../api/types";
 import {
   formatCount,
   formatNumber,
@@ -11,14 +11,6 @@ import {
   sentence,
 } from "../common/format";
 import { describeProgress } from "../jobs/job-state";
-
-const STOPS: Partial<Record<string, string>> = {
-  max_elements: "It stopped at limits.max_elements. Raise that, or use quadratic elements.",
-  max_steps: "It stopped at limits.max_steps. Raise that to let it go on.",
-  max_seconds: "It ran out of time. Raise limits.max_seconds, or loosen the target.",
-  memory: "A finer mesh would not fit in memory. Loosen the target, or use symmetry.",
-  stagnation: "Finer meshes no longer lowered the error. The error map shows where it stays.",
-};
 
 /** What happened, and what to try when the solver's own message is not enough. */
 const FAILURES: Partial<Record<string, [string, string]>> = {
@@ -58,18 +50,25 @@ function Frame(props: { tone: string; title: string; children: ComponentChildren
   );
 }
 
-function Figures({ result: { mesh, contacts, bodies, seconds } }: { result: Result }) {
+function mainFigures({ mesh, contacts, bodies, seconds }: Result): string[][] {
   const peak = (values: number[]) => formatNumber(Math.max(...values));
-  const figures = {
+  return Object.entries({
     "Peak contact pressure": peak(Object.values(contacts).map((each) => each.max_pressure)),
     "Peak von Mises stress": peak(Object.values(bodies).map((each) => each.max_von_mises)),
     "Largest displacement": peak(Object.values(bodies).map((each) => each.max_displacement)),
     [mesh.degree === 2 ? "Quadratic elements" : "Linear elements"]: formatCount(mesh.elements),
     Time: formatSeconds(seconds),
-  };
+  });
+}
+
+function stepFigure({ elements, error }: Step, index: number): string[] {
+  return [`Step ${index}: ${plural(elements, "element")}`, formatPercent(error ?? NaN)];
+}
+
+function Figures({ figures }: { figures: string[][] }) {
   return (
     <dl class="figures">
-      {Object.entries(figures).map(([name, figure]) => (
+      {figures.map(([name, figure]) => (
         <div key={name}>
           <dt>{name}</dt>
           <dd>{figure}</dd>
@@ -89,7 +88,7 @@ function headline({ error, target_met, target_accuracy }: Result): string {
 }
 
 function Solved({ result }: { result: Result }) {
-  const { error, target_met, stopped_by, warnings, checks } = result;
+  const { error, target_met, warnings, checks } = result;
   const failed = checks.filter(({ passed }) => !passed);
   const tone = failed.length > 0 ? "bad" : target_met === false ? "warn" : "good";
   const names = failed.map(({ name }) => name).join(", ");
@@ -104,8 +103,7 @@ function Solved({ result }: { result: Result }) {
           ? "This bound on the distance from the model’s exact solution is proved."
           : reasons.join(" ")}
       </p>
-      {target_met === false && <p>{STOPS[stopped_by] ?? `It was stopped by ${stopped_by}.`}</p>}
-      <Figures result={result} />
+      <Figures figures={mainFigures(result)} />
       {warnings.map((warning) => (
         <p class="warning">{sentence(warning)}</p>
       ))}
@@ -142,6 +140,7 @@ export function Verdict({ status, result }: { status: Status; result: Result | u
     <Frame tone="" title={isLive(status) ? describeProgress(status) : ended}>
       <p>{soFar}</p>
       {isLive(status) && <progress value={status.progress.fraction} aria-label="Progress" />}
+      {latest && <Figures figures={status.steps.map(stepFigure).slice(-15)} />}
     </Frame>
   );
 }

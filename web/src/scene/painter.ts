@@ -24,7 +24,7 @@ export class Painter {
     this.scene.matrixAutoUpdate = false;
   }
 
-  paint(objects: Object3D[], rig: Rig): void {
+  paint(objects: Object3D[], rig: Pick<Rig, "size" | "toWorld" | "camera">): void {
     const { renderer, scene } = this;
     const pixels = rig.size.clone().multiplyScalar(Math.min(window.devicePixelRatio, 2)).round();
     if (!renderer.getSize(new Vector2()).equals(pixels)) {

@@ -5,7 +5,7 @@ import { type Glyph, type Mark, ROLE_COLOURS } from "./conditions";
 import { type Face, type Facet, facetsOf, polylines } from "./faces";
 import type { Sketch } from "./sketch";
 
-export const BODY_COLOURS = ["#dde6f0", "#ece5d8", "#e0eadf", "#e9e0ec"];
+const BODY_COLOURS = ["#dde6f0", "#ece5d8", "#e0eadf", "#e9e0ec"];
 
 /** As much of a camera as the shapes need; a thumbnail has no more. */
 export interface Projection {
@@ -14,7 +14,7 @@ export interface Projection {
   facesAway: (normal: Vector3) => boolean;
 }
 
-export function pathOf(lines: Vector3[][], view: Projection): string {
+function pathOf(lines: Vector3[][], view: Projection): string {
   const pixels = (point: Vector3) =>
     view
       .project(point)

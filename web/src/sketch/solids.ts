@@ -20,6 +20,7 @@ import { type Facet, facetsOf } from "./faces";
 import type { Sketch } from "./sketch";
 
 const CREASE_DEGREES = 25;
+const BEHIND_ITS_EDGES = { polygonOffset: true, polygonOffsetFactor: 1, polygonOffsetUnits: 1 };
 
 export class Solids {
   readonly objects: Object3D[] = [];
@@ -28,7 +29,7 @@ export class Solids {
   private readonly unit: number;
   private readonly centre: Vector3;
 
-  constructor(sketch: Sketch, marks: Mark[]) {
+  constructor(sketch: Sketch, marks: Mark[], { opaque } = { opaque: false }) {
     this.unit = (sketch.bounds.getSize(new Vector3()).length() || 1) / 1000;
     this.centre = sketch.bounds.getCenter(new Vector3());
     const sun = new DirectionalLight(0xffffff, 1.7);
@@ -38,7 +39,12 @@ export class Solids {
       this.addSurface(facetsOf(faces), "#8d96a3", 0.2, "#8d96a3");
     }
     for (const { faces, regions, boxes } of sketch.bodies) {
-      this.addSurface(facetsOf(faces), "#8fa6c0", 0.14, "#3d4a5c");
+      this.addSurface(
+        facetsOf(faces),
+        opaque ? "#d3deeb" : "#8fa6c0",
+        opaque ? 1 : 0.14,
+        "#3d4a5c",
+      );
       regions.forEach((region) =>
         this.addSurface(facetsOf(region.faces), "#b9a47c", 0.15, "#8a7a58"),
       );
@@ -94,7 +100,8 @@ export class Solids {
   ): void {
     const geometry = new BufferGeometry().setFromPoints(facets.flat().map((p) => this.local(p)));
     geometry.computeVertexNormals();
-    const look = { color, opacity, transparent: true, depthWrite: false, side };
+    const depthWrite = opacity === 1;
+    const look = { color, opacity, side, depthWrite, transparent: true, ...BEHIND_ITS_EDGES };
     this.add(new Mesh(geometry, new MeshLambertMaterial(look)));
     this.addEdges(geometry, edgeColour);
   }
