@@ -49,7 +49,9 @@ enum loop_stop pace_record(struct pace *pace, struct loop_step *step)
     pace->count = step->solution->space.mesh->cell_count;
     pace->seconds = step->mesh_seconds + step->solve_seconds + step->estimate_seconds;
     if (step->index > 0) {
-        pace->error_bias = clamp(pace->error / pace->planned_error, 0.9, 1.3);
+        /* Much of a miss is chance, and a short last stride misses less than a long one. */
+        double miss = pace->error / pace->planned_error;
+        pace->error_bias = clamp(pow(miss, pace->aims_at_target ? 0.5 : 0.7), 0.95, 1.2);
         pace->count_bias = clamp(pace->count / pace->planned_count, 0.7, 2);
     }
     if (job->target_accuracy <= 0) {
@@ -85,10 +87,17 @@ struct sizing_goal pace_goal(struct pace *pace, bool coarsen)
         pace->count * pow(0.8 * time_left / pace->seconds, job->dim == 2 ? 0.85 : 0.6);
     double allowed = 0.95 * job->limits.max_elements;
     pace->cap = affordable < allowed ? LOOP_MAX_SECONDS : LOOP_MAX_ELEMENTS;
+    allowed = fmin(affordable, allowed);
+    /* A plan that needs far more cells than halving gives rests on an unresolved feature. */
+    double trusted = ldexp(2 * pace->count, job->dim);
+    if (trusted < allowed) {
+        allowed = trusted;
+        pace->cap = LOOP_RUNNING;
+    }
     pace->rejected_meshes = 0;
     return (struct sizing_goal){
         .error = aim / pace->error_bias,
-        .count = fmax(fmin(affordable, allowed) / pace->count_bias, 1),
+        .count = fmax(allowed / pace->count_bias, 1),
         .coarsen = coarsen,
     };
 }

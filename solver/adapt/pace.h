@@ -20,7 +20,7 @@ struct pace {
 
     /* The plan for the next, and how the last plan compared with what came of it. */
     bool aims_at_target;
-    enum loop_stop cap; /* the limit that sets the goal's count */
+    enum loop_stop cap; /* the limit that sets the goal's count, if one does */
     double planned_error;
     double planned_count;
     double error_bias;

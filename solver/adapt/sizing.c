@@ -1,11 +1,12 @@
 #include "adapt/sizing.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 /* The prediction is trusted for this much change in one step, away from singular vertices. */
 static const double MOST_REFINEMENT = 8;
 static const double MOST_COARSENING = 2.5;
+/* Sizes grow by at most this much per unit of distance; on a steeper field Gmsh leaves needles. */
+static const double STEEPEST = 0.7;
 /* The layers of cells that grade away from a curved boundary, counted in cells on it. */
 static const double BOUNDARY_LAYERS = 3;
 
@@ -79,11 +80,12 @@ static void measure_vertex(struct planner *planner, index_t node)
     for (int k = 0; k < count; k++) {
         index_t cell = space->node_cells[space->node_cell_start[node] + k];
         double squared = estimate->cell_bulk[cell] + estimate->cell_contact[cell];
-        double weight = planner->sizing->cell_power[cell] == 1 ? 1 : 1e-3;
+        bool smooth = planner->sizing->cell_power[cell] == 1;
+        double weight = smooth ? 1 : 0.1;
         size += planner->cell_size[cell] / count;
         error += squared / count;
         smooth_size += weight * planner->cell_size[cell];
-        smooth_error += weight * squared;
+        smooth_error += weight * (smooth ? squared : 0.1 * squared);
         weights += weight;
         if (estimate->cell_geometry[cell] > 0) {
             /* Faceting goes as h^2 in all, for h^(1 - d) cells in each layer. */
@@ -123,6 +125,32 @@ static void confine_faceting(struct planner *planner)
     memcpy(planner->faceted, kept, (size_t)mesh->node_count * sizeof *kept);
 }
 
+static void limit_slopes(const struct planner *planner)
+{
+    const struct space *space = planner->space;
+    double *sizes = planner->sizing->sizes;
+    bool changed = true;
+    for (int pass = 0; changed && pass < 10; pass++) {
+        changed = false;
+        for (index_t cell = 0; cell < space->mesh->cell_count; cell++) {
+            const index_t *nodes = space_cell_nodes(space, cell);
+            index_t finest = nodes[0];
+            for (int i = 1; i <= space->dim; i++) {
+                finest = sizes[nodes[i]] < sizes[finest] ? nodes[i] : finest;
+            }
+            for (int i = 0; i <= space->dim; i++) {
+                double most = sizes[finest] + STEEPEST * vec_distance(space->points[finest],
+                                                                      space->points[nodes[i]]);
+                if (sizes[nodes[i]] > 1.01 * most) {
+                    sizes[nodes[i]] = most;
+                    planner->log_smooth[nodes[i]] = planner->log_sizes[nodes[i]] = log(most);
+                    changed = true;
+                }
+            }
+        }
+    }
+}
+
 static void set_sizes(struct planner *planner, double level)
 {
     const struct space *space = planner->space;
@@ -140,7 +168,9 @@ static void set_sizes(struct planner *planner, double level)
         double faceted =
             fmax(planner->faceted[node] + level / (space->dim + 1), present - log(MOST_REFINEMENT));
         planner->log_sizes[node] = fmin(planner->log_smooth[node], faceted);
+        planner->sizing->sizes[node] = exp(planner->log_sizes[node]);
     }
+    limit_slopes(planner);
 }
 
 /* New cells in an old one whose size runs from `near` at some corners to `far` at the rest, both
@@ -154,7 +184,8 @@ static double graded_count(int dim, int near_corners, double power, double near,
     for (double top = 1; top > 0.05 * near_root / far_root || top > 0.01; top *= 0.7) {
         double t = 0.85 * top;
         double weight = top * pow(t, dim - near_corners) * pow(1 - t, near_corners - 1);
-        sum += weight * pow(near_root + t * (far_root - near_root), -dim * power);
+        double size = fmin(pow(near_root + t * (far_root - near_root), power), near + STEEPEST * t);
+        sum += weight * pow(size, -dim);
         measure += weight;
     }
     return sum / measure;
@@ -217,7 +248,7 @@ static void predict(struct planner *planner, double level)
 }
 
 /* Finds the level that meets the goal. Both predictions are nearly powers of it, so each step jumps
- * as if they were, within a shrinking bracket. */
+ * as if they were, scaled by the secant, within a shrinking bracket. */
 static void meet_goal(struct planner *planner, struct sizing_goal goal)
 {
     const struct sizing *sizing = planner->sizing;
@@ -225,6 +256,8 @@ static void meet_goal(struct planner *planner, struct sizing_goal goal)
     double level = 2 * log(goal.error) - log(space->mesh->cell_count);
     double low = level - 20;
     double high = level + 20;
+    double last_level = NAN;
+    double last_jump = NAN;
     for (int round = 0; round < 25; round++) {
         predict(planner, level);
         double for_error = log(goal.error / sizing->error) * planner->order / space->degree;
@@ -234,7 +267,11 @@ static void meet_goal(struct planner *planner, struct sizing_goal goal)
             break;
         }
         *(jump > 0 ? &low : &high) = level;
-        level = level + jump > low && level + jump < high ? level + jump : 0.5 * (low + high);
+        double secant = (level - last_level) / (last_jump - jump);
+        last_level = level;
+        last_jump = jump;
+        level += jump * (secant > 0 ? secant : 1);
+        level = level > low && level < high ? level : 0.5 * (low + high);
     }
 }
 
@@ -270,9 +307,6 @@ bool sizing_plan(struct sizing *sizing, const struct solution *solution,
     }
     confine_faceting(&planner);
     meet_goal(&planner, goal);
-    for (index_t node = 0; node < mesh->node_count; node++) {
-        sizing->sizes[node] = exp(planner.log_sizes[node]);
-    }
     return true;
 }
 
@@ -307,10 +341,17 @@ double sizing_at(const struct sizing *sizing, struct location location)
 {
     const index_t *nodes = space_cell_nodes(sizing->space, location.cell);
     double power = sizing->cell_power ? sizing->cell_power[location.cell] : 1;
+    vec corners[4] = {0};
     double root = 0;
     for (int i = 0; i <= sizing->space->dim; i++) {
         double size = sizing->sizes[nodes[i]];
         root += location.at.c[i] * (power == 1 ? size : pow(size, 1 / power));
+        corners[i] = sizing->space->points[nodes[i]];
     }
-    return power == 1 ? root : pow(root, power);
+    double size = power == 1 ? root : pow(root, power);
+    vec point = bary_position(sizing->space->dim, location.at, corners);
+    for (int i = 0; i <= sizing->space->dim; i++) {
+        size = fmin(size, sizing->sizes[nodes[i]] + STEEPEST * vec_distance(point, corners[i]));
+    }
+    return size;
 }

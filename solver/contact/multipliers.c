@@ -126,9 +126,43 @@ static struct frame held_on_both_sides(const struct supports *supports, int dim,
     return held;
 }
 
-static void choose_unknowns(struct multiplier *multiplier, const struct space *space,
+/* Does the gap at a multiplier's node start closed, or nearly? */
+static bool starts_closed(const struct pairing *pairing, const struct multiplier *multiplier)
+{
+    const struct piece *piece = &pairing->pieces[multiplier->piece];
+    struct face_geometry face = space_face_geometry(pairing->space, piece->face);
+    struct contact_point point;
+    piece_face_point(pairing, piece, basis_point(pairing->space->dim - 1, multiplier->local),
+                     &point);
+    return point.gap < 1e-3 * vec_distance(face.corners[0], face.corners[1]);
+}
+
+static int facing_part(const struct pairing *pairing, const struct multiplier *multiplier)
+{
+    index_t other = pairing->pieces[multiplier->piece].other;
+    return other < 0 ? -1 : pairing->space->node_part[space_face_node(pairing->space, other, 0)];
+}
+
+/* In a closed corner the pressures of the two faces already hold the node, and friction along the
+ * same directions would repeat them. */
+static void hold_by_corner(const struct placer *placer, const struct multiplier *multiplier,
+                           struct frame *frame)
+{
+    const struct pairing *pairing = placer->pairing;
+    for (index_t i = placer->latest[multiplier->node]; i >= 0; i = placer->earlier[i]) {
+        const struct multiplier *rival = &placer->mortar->multipliers[i];
+        if (fabs(vec_dot(rival->axes[0], multiplier->axes[0])) <= SMOOTH &&
+            facing_part(pairing, rival) == facing_part(pairing, multiplier) &&
+            starts_closed(pairing, rival) && starts_closed(pairing, multiplier)) {
+            (void)frame_hold(frame, placer->space->dim, rival->axes[0], 0, 0);
+        }
+    }
+}
+
+static void choose_unknowns(const struct placer *placer, struct multiplier *multiplier,
                             const struct supports *supports, const struct contact_point *point)
 {
+    const struct space *space = placer->space;
     const struct job_contact *contact = &space->job->contacts[multiplier->contact];
     vec normal = multiplier->axes[0];
     struct frame frame = held_on_both_sides(supports, space->dim, point);
@@ -140,6 +174,7 @@ static void choose_unknowns(struct multiplier *multiplier, const struct space *s
     if (multiplier->has_pressure || frame.held == 0) {
         (void)frame_hold(&frame, space->dim, normal, 0, 0);
     }
+    hold_by_corner(placer, multiplier, &frame);
     bool rubs = contact->friction_limit > 0 || (contact->friction > 0 && multiplier->has_pressure);
     multiplier->tangent_count = rubs ? space->dim - frame.held : 0;
     for (int i = 0; i < multiplier->tangent_count; i++) {
@@ -182,7 +217,7 @@ bool mortar_place_multipliers(struct mortar *mortar, struct pairing *pairing,
         multiplier->stiffness = series_stiffness(stiffness, space, multiplier, &point);
         if (multiplier->mass * space->face_size >
             SLIVER * space_face_geometry(space, piece->face).area) {
-            choose_unknowns(multiplier, space, supports, &point);
+            choose_unknowns(&placer, multiplier, supports, &point);
         }
         multiplier->first = mortar->unknown_count;
         mortar->unknown_count += multiplier_size(multiplier);

@@ -1,6 +1,7 @@
 #include "contact/newton.h"
 
 #include <cblas.h>
+#include <limits.h>
 #include <math.h>
 #include <string.h>
 
@@ -15,10 +16,12 @@ struct strategy {
     double tightness; /* the smoothing falls while the residual is under this multiple; 0: none */
     int memory;       /* a step must beat the worst of this many residuals */
     int patience;     /* steps allowed without progress */
+    bool resumes;     /* from the best iterate of the plain iteration */
 };
 
 static const struct strategy STRATEGIES[] = {
-    {.tightness = 0, .memory = 8, .patience = 12},
+    {.tightness = 0, .memory = 8, .patience = 6},
+    {.tightness = 1, .memory = 3, .patience = 8, .resumes = true},
     {.tightness = 3, .memory = 3, .patience = 25},
     {.tightness = 0.5, .memory = 1, .patience = 60},
 };
@@ -40,6 +43,8 @@ struct newton {
     double *step_gaps; /* the step's change in w */
     double *trial;
     double *trial_gaps;
+    double *hint;
+    double *best;
     double area;
     double smoothing; /* a traction */
     double reach;     /* a length: a spring of smoothing / reach holds bodies that nothing loads */
@@ -179,21 +184,27 @@ static void start(struct newton *newton, const struct contact_iterate *iterate)
     }
 }
 
-/* Without a previous mesh: closed where pressed or penetrating, and stuck wherever closed. */
-static void guess_hint(const struct newton *newton, double *hint)
+/* Where to linearise the plain iteration: at force - r gap, except that a multiplier which that
+ * would send sliding the opposite way is tried stuck. It would otherwise swing between the two
+ * directions. At a cold start all are tried stuck. */
+static void choose_hint(struct newton *newton, bool cold)
 {
     for (int c = 0; c < newton->problem->cone_count; c++) {
         const struct cone *cone = &newton->problem->cones[c];
-        memset(&hint[cone->first], 0, (size_t)cone->size * sizeof *hint);
-        if (cone->has_pressure) {
-            hint[cone->first] = newton->x[cone->first] - cone->ratio * newton->gaps[cone->first];
+        double agreement = 0;
+        for (int i = cone->first; i < cone->first + cone->size; i++) {
+            newton->hint[i] = newton->x[i] - cone->ratio * newton->gaps[i];
+            agreement += i >= cone->first + cone->has_pressure ? newton->hint[i] * newton->x[i] : 0;
+        }
+        for (int i = cone->has_pressure; (cold || agreement < 0) && i < cone->size; i++) {
+            newton->hint[cone->first + i] = 0;
         }
     }
 }
 
-/* The smoothing starts at the size of the tractions that are there or that penetration calls for.
+/* The smoothing starts at the size of the tractions, or near the solution at that of the residual.
  */
-static void start_smoothing(struct newton *newton)
+static void start_smoothing(struct newton *newton, bool resumes)
 {
     const struct condensed *problem = newton->problem;
     double sum = 0;
@@ -203,13 +214,14 @@ static void start_smoothing(struct newton *newton)
         const struct cone *cone = &problem->cones[c];
         const double *force = &newton->x[cone->first];
         sum += cblas_ddot(cone->size, force, 1, force, 1) / cone->mass;
-        newton->reach = fmax(newton->reach, fabs(newton->gaps[cone->first]));
+        newton->reach = fmax(newton->reach, fabs(newton->gaps[cone->first]) +
+                                                fabs(problem->free_gaps[cone->first]));
         softest = fmin(softest, cone->ratio / cone->mass);
     }
     newton->smoothing = 0;
     double residual = evaluate(newton, newton->x, newton->gaps, false, NULL);
-    newton->smoothing = fmax(sqrt(sum / newton->area), residual);
-    newton->reach = fmax(newton->reach, newton->smoothing / softest);
+    newton->smoothing = resumes ? residual : fmax(sqrt(sum / newton->area), residual);
+    newton->reach = 10 * fmax(newton->reach, newton->smoothing / softest);
 }
 
 /* Lowers the smoothing while the iterate is close to the smoothed solution. True if it fell. */
@@ -224,71 +236,118 @@ static bool tighten(struct newton *newton, double tightness, double floor)
 }
 
 /* Near the solution the slopes hardly change, and the last factorisation serves for more steps. */
-static void reuse_factorisation(struct newton *newton, double norm)
+static double reuse_factorisation(struct newton *newton, double norm)
 {
-    while (norm > 0 && !has_converged(newton)) {
+    while (!has_converged(newton)) {
         evaluate(newton, newton->x, newton->gaps, false, NULL);
         find_step(newton);
-        norm = advance(newton, 0.2 * norm, 0);
+        double reached = advance(newton, 0.2 * norm, 0);
+        if (!(reached < norm)) {
+            break;
+        }
+        norm = reached;
     }
+    return norm;
+}
+
+/* One factorisation and its line search. Returns the residual reached, or NAN. */
+static double take_step(struct newton *newton, double norm, double ceiling)
+{
+    if (!linearised_factor(&newton->system, spring(newton))) {
+        return NAN;
+    }
+    find_step(newton);
+    double reached = advance(newton, ceiling, 50);
+    return reached < 0.2 * norm && newton->smoothing == 0 ? reuse_factorisation(newton, reached)
+                                                          : reached;
+}
+
+static double worst(const double *history, int count)
+{
+    return history[cblas_idamax(count, history, 1)];
+}
+
+/* An active set method, whose residual may well rise on the way. */
+static bool run_plain(struct newton *newton, const struct strategy *strategy,
+                      struct contact_iterate *iterate)
+{
+    double history[MEMORY_MAX] = {0};
+    double best = INFINITY;
+    int fewest = INT_MAX;
+    for (int done = 0, idle = 0; !has_converged(newton); done++) {
+        if (done == ITERATION_MAX || idle == strategy->patience) {
+            return false;
+        }
+        choose_hint(newton, done == 0);
+        double norm = evaluate(newton, newton->x, newton->gaps, true,
+                               done == 0 && iterate->hint ? iterate->hint : newton->hint);
+        history[done % strategy->memory] = norm;
+        iterate->iterations++;
+        norm =
+            take_step(newton, norm, done == 0 ? INFINITY : 10 * worst(history, strategy->memory));
+        if (isnan(norm)) {
+            return false;
+        }
+        /* A zone that peels off a few multipliers at a time is progress too. */
+        idle = norm < 0.9 * best || newton->system.active_count < fewest ? 0 : idle + 1;
+        fewest = newton->system.active_count < fewest ? newton->system.active_count : fewest;
+        if (norm < best) {
+            best = norm;
+            memcpy(newton->best, newton->x, (size_t)newton->total * sizeof(double));
+        }
+    }
+    return true;
+}
+
+static bool run_smoothed(struct newton *newton, const struct strategy *strategy,
+                         struct contact_iterate *iterate)
+{
+    start_smoothing(newton, strategy->resumes);
+    double floor = 1e-14 * newton->smoothing;
+    double history[MEMORY_MAX] = {0};
+    double best = INFINITY;
+    for (int done = 0, idle = 0; !has_converged(newton); done++) {
+        if (tighten(newton, strategy->tightness, floor)) {
+            memset(history, 0, sizeof history);
+            best = INFINITY;
+        }
+        double norm = evaluate(newton, newton->x, newton->gaps, true, NULL);
+        idle = norm < 0.9 * best ? 0 : idle + 1;
+        best = fmin(best, norm);
+        history[done % strategy->memory] = norm;
+        if (done == ITERATION_MAX || idle == strategy->patience) {
+            return false;
+        }
+        iterate->iterations++;
+        if (isnan(take_step(newton, norm, worst(history, strategy->memory)))) {
+            return false;
+        }
+    }
+    return true;
 }
 
 static bool run(struct newton *newton, const struct strategy *strategy,
                 struct contact_iterate *iterate)
 {
-    start(newton, iterate);
+    size_t bytes = (size_t)newton->total * sizeof(double);
     newton->smoothing = 0;
-    const double *hint = NULL;
-    if (strategy->tightness > 0) {
-        start_smoothing(newton);
-    } else if (iterate->hint) {
-        hint = iterate->hint;
+    if (strategy->resumes) {
+        memcpy(newton->x, newton->best, bytes);
+        condensed_gaps(newton->problem, newton->x, &newton->x[newton->problem->size], newton->gaps);
     } else {
-        guess_hint(newton, newton->trial_gaps);
-        hint = newton->trial_gaps;
+        start(newton, iterate);
+        memcpy(newton->best, newton->x, bytes);
     }
-    double floor = 1e-14 * newton->smoothing;
-    double history[MEMORY_MAX] = {0};
-    double best = INFINITY;
-    for (int done = 0, idle = 0; done < ITERATION_MAX && idle < strategy->patience; done++) {
-        if (has_converged(newton)) {
-            return true;
-        }
-        if (tighten(newton, strategy->tightness, floor)) {
-            memset(history, 0, sizeof history);
-            best = INFINITY;
-        }
-        double norm = evaluate(newton, newton->x, newton->gaps, true, hint);
-        idle = norm < 0.9 * best ? 0 : idle + 1;
-        best = hint ? best : fmin(best, norm);
-        history[done % strategy->memory] = norm;
-        double ceiling = history[cblas_idamax(strategy->memory, history, 1)];
-        iterate->iterations++;
-        if (!linearised_factor(&newton->system, spring(newton))) {
-            return false;
-        }
-        find_step(newton);
-        /* The plain iteration is an active set method, whose residual may well rise on the way. */
-        double reached = strategy->tightness > 0
-                             ? advance(newton, ceiling, 50)
-                             : advance(newton, hint ? INFINITY : 10 * ceiling, 50);
-        if (isnan(reached)) {
-            return false;
-        }
-        if (reached < 0.2 * norm && newton->smoothing == 0) {
-            reuse_factorisation(newton, reached);
-        }
-        hint = NULL;
-    }
-    return false;
+    return (strategy->tightness > 0 ? run_smoothed : run_plain)(newton, strategy, iterate);
 }
 
 bool newton_attempt(const struct condensed *problem, struct contact_iterate *iterate,
                     bool *converged, struct error *error)
 {
     struct newton newton = {.problem = problem, .total = problem->size + problem->motion_count};
-    double **arrays[] = {&newton.x,         &newton.gaps,  &newton.residual,  &newton.step,
-                         &newton.step_gaps, &newton.trial, &newton.trial_gaps};
+    double **arrays[] = {&newton.x,          &newton.gaps,      &newton.residual,
+                         &newton.step,       &newton.step_gaps, &newton.trial,
+                         &newton.trial_gaps, &newton.hint,      &newton.best};
     for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++) {
         POOL_ARRAY(&newton.pool, *arrays[i], newton.total);
     }

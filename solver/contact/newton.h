@@ -4,7 +4,7 @@
 
 #include "contact/condensed.h"
 
-/* Tries the plain iteration, then two smoothed ones. *converged is false if all fail, and the
+/* Tries the plain iteration, then smoothed ones. *converged is false if all fail, and the
  * iterate is then unchanged but for its count. Fails only when out of memory. */
 bool newton_attempt(const struct condensed *problem, struct contact_iterate *iterate,
                     bool *converged, struct error *error);

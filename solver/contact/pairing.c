@@ -9,8 +9,15 @@
 /* How well a side would carry the traction, judged where the gap is narrowest. */
 struct merit {
     bool partial;      /* the other side ends inside one of its faces */
+    bool conforms;     /* the other side's faces nest in its own */
+    double softness;   /* mean log of the other side's modulus over its own */
     double coarseness; /* mean log of its faces' area over the other side's */
 };
+
+static double modulus(const struct space *space, index_t face)
+{
+    return space->job->materials[space->mesh->cell_material[space_face_cell(space, face)]].young;
+}
 
 static struct merit judge(const struct pairing *pairing, index_t first)
 {
@@ -22,7 +29,7 @@ static struct merit judge(const struct pairing *pairing, index_t first)
         piece_point(pairing, &pairing->pieces[i], middle, &point);
         narrowest = fmin(narrowest, point.gap);
     }
-    struct merit merit = {.partial = first == pairing->piece_count};
+    struct merit merit = {.partial = first == pairing->piece_count, .conforms = true};
     double weight = 0;
     double covered = 0;
     bool near = false;
@@ -33,8 +40,12 @@ static struct merit judge(const struct pairing *pairing, index_t first)
         covered += piece->area;
         if (point.gap <= narrowest + 0.02 * (space->dim == 2 ? area : sqrt(area))) {
             double other_area = space_face_geometry(space, piece->other).area;
-            merit.coarseness += piece->area / fmin(area, other_area) * log(area / other_area);
-            weight += piece->area / fmin(area, other_area);
+            double share = piece->area / fmin(area, other_area);
+            merit.coarseness += share * log(area / other_area);
+            merit.softness +=
+                share * log(modulus(space, piece->other) / modulus(space, piece->face));
+            merit.conforms &= piece->conforms;
+            weight += share;
             near = true;
         }
         if (i + 1 == pairing->piece_count || piece[1].face != piece->face) {
@@ -44,7 +55,22 @@ static struct merit judge(const struct pairing *pairing, index_t first)
         }
     }
     merit.coarseness = weight > 0 ? merit.coarseness / weight : 0;
+    merit.softness = weight > 0 ? merit.softness / weight : 0;
     return merit;
+}
+
+/* Best is a side whose faces are covered whole; then one that keeps the bound guaranteed; then a
+ * much softer one, which must follow the other at every node; then the coarser one, whose pressure
+ * does not ripple with the other's facets. */
+static bool is_better(struct merit a, struct merit b)
+{
+    if (a.partial != b.partial) {
+        return b.partial;
+    }
+    if (a.conforms != b.conforms) {
+        return a.conforms;
+    }
+    return fabs(a.softness) > log(5) ? a.softness > 0 : a.coarseness > b.coarseness + 1e-6;
 }
 
 static int lowest_boundary(struct job_selection selection)
@@ -56,8 +82,6 @@ static int lowest_boundary(struct job_selection selection)
     return lowest;
 }
 
-/* The carrier is a side whose faces are covered whole, and then the coarser one: its pressure does
- * not ripple with the other's facets, and where those nest in its faces the bound is guaranteed. */
 static void pair_bodies(struct overlap overlap, const struct face_index sides[2])
 {
     struct pairing *pairing = overlap.pairing;
@@ -74,9 +98,7 @@ static void pair_bodies(struct overlap overlap, const struct face_index sides[2]
         }
         merits[turn] = judge(pairing, starts[turn]);
     }
-    bool second = merits[0].partial != merits[1].partial
-                      ? merits[0].partial
-                      : merits[1].coarseness > merits[0].coarseness + 1e-6;
+    bool second = is_better(merits[1], merits[0]);
     pairing->carrier[overlap.contact] = preferred ^ second;
     index_t count = second ? pairing->piece_count - starts[1] : starts[1] - starts[0];
     if (second && count > 0) {
