@@ -150,14 +150,14 @@ export function sectionsOf({ contact }: View, index: number): Section[] {
     openLessClosed += load > 0 ? -triangle.getArea() : triangle.getArea();
   }
   const centre = force > 0 ? moment.divideScalar(force) : bounds.getCenter(new Vector3());
-  // The axis that the contact faces most gives planes that lie in it, not across it.
-  const axes = [0, 1, 2]
-    .sort((a, b) => facing.getComponent(a) - facing.getComponent(b))
-    .slice(0, 2);
+  // An axis that the whole contact faces gives planes that lie in it, not across it.
+  const axes = [0, 1, 2].filter(
+    (axis) => facing.getComponent(axis) < 0.9 * facing.manhattanLength(),
+  );
   // A small patch is best seen through its peak; a wide one has its peak on the rim.
   const points = Object.entries({ "the centre of pressure": centre, "the peak": peak.position });
   return (openLessClosed > 0 ? points.reverse() : points).flatMap(([through, point]) =>
-    [...axes].sort().map((axis) => ({ axis, at: point.getComponent(axis), through })),
+    axes.map((axis) => ({ axis, at: point.getComponent(axis), through })),
   );
 }
 

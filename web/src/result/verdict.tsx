@@ -97,12 +97,21 @@ function Solved({ result }: { result: Result }) {
   return (
     <Frame tone={tone} title={failed.length > 0 ? failure : headline(result)}>
       {failed.length > 0 && <h3>{headline(result)}.</h3>}
-      <p>
-        <strong>{error.guaranteed ? "Guaranteed." : "Not guaranteed."}</strong>{" "}
-        {error.guaranteed
-          ? "This bound on the distance from the model’s exact solution is proved."
-          : reasons.join(" ")}
-      </p>
+      {error.guaranteed ? (
+        <p>
+          <strong>Guaranteed.</strong> This bound on the distance from the model’s exact solution is
+          proved.
+        </p>
+      ) : (
+        <div>
+          <strong>Not guaranteed.</strong>
+          <ul>
+            {reasons.map((reason) => (
+              <li>{reason}</li>
+            ))}
+          </ul>
+        </div>
+      )}
       <Figures figures={mainFigures(result)} />
       {warnings.map((warning) => (
         <p class="warning">{sentence(warning)}</p>

@@ -38,7 +38,7 @@ export function closedBounds({ contact }: View, scale: number): Box3 | null {
 
 /** Jobs do not say which way is up. Parts mostly rest on each other, so the pressure tells. */
 export function upAxis({ header, contact }: View): UpAxis {
-  const force = { y: 0, z: 0 };
+  const force = { across: 0, z: 0 };
   for (let face = 0; header.dim === 3 && face < contact.count; face++) {
     const nodes = Array.from(
       contact.nodes.subarray(face * contact.width, face * contact.width + 3),
@@ -46,10 +46,10 @@ export function upAxis({ header, contact }: View): UpAxis {
     const triangle = new Triangle(...nodes.map((node) => moved(contact, node, 0, new Vector3())));
     const normal = triangle.getNormal(new Vector3());
     const load = triangle.getArea() * nodes.reduce((sum, node) => sum + contact.pressure[node], 0);
-    force.y += Math.abs(load * normal.y);
+    force.across += Math.abs(load) * Math.hypot(normal.x, normal.y);
     force.z += Math.abs(load * normal.z);
   }
-  return header.dim === 2 || force.y > 1.1 * force.z ? "y" : "z";
+  return header.dim === 2 || force.across > 0.5 * force.z ? "y" : "z";
 }
 
 /** A round factor that makes the largest displacement about a twelfth of the model. */

@@ -1,0 +1,93 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { contactLine, sectionsOf, zonesOf } from "../src/result/contact-line";
+import type { View } from "../src/view/view-file";
+import { near } from "./near";
+
+/** A contact with a pressure of 1 + x and a shear of -2 along x, which slips beyond x = 1.5. */
+function viewOf(points: number[][], faces: number[][]): View {
+  const dim = faces[0].length;
+  const each = (value: (point: number[]) => number | number[]) =>
+    Float32Array.from(points.flatMap(value));
+  const contact = {
+    dim: dim - 1,
+    degree: 1,
+    width: dim,
+    count: faces.length,
+    nodes: Uint32Array.from(faces.flat()),
+    body: new Uint32Array(faces.length),
+    contact: new Uint32Array(points.length),
+    state: Uint32Array.from(points, ([x]) => (x > 1.5 ? 3 : 2)),
+    position: each((point) => point),
+    pressure: each(([x]) => 1 + x),
+    frictionLimit: each(() => 2),
+    shear: each(() => [-2, 0, 0]),
+  };
+  return { header: { dim, origin: [10, 0, 0] }, contact } as View;
+}
+
+void test("a straight contact is charted from the left, however its faces are listed", () => {
+  const points = [1, 3, 0, 2].map((x) => [x, 5, 0]);
+  const line = contactLine(
+    viewOf(points, [
+      [3, 0],
+      [0, 2],
+      [1, 3],
+    ]),
+    0,
+  );
+  assert.equal(line.axis, 0);
+  for (const { abscissa, pressure, shearValue } of line.runs.flat()) {
+    assert.deepEqual([pressure, shearValue], [abscissa - 9, -2]);
+  }
+  assert.deepEqual(zonesOf(line), [
+    { from: 10, to: 11.5, state: 2 },
+    { from: 11.5, to: 13, state: 3 },
+  ]);
+});
+
+void test("a contact round a corner is one line, charted by distance", () => {
+  const points = [
+    [0, 0, 0],
+    [3, 0, 0],
+    [3, 0, 0],
+    [3, 1, 0],
+  ];
+  const { axis, runs } = contactLine(
+    viewOf(points, [
+      [2, 3],
+      [0, 1],
+    ]),
+    0,
+  );
+  assert.equal(axis, null);
+  assert.deepEqual(
+    runs.map((run) => run.map(({ abscissa }) => abscissa)),
+    [[0, 3, 3, 4]],
+  );
+});
+
+void test("each section of a square crosses all of it, also along its rim", () => {
+  const points = [
+    [0, 0, 0],
+    [2, 0, 0],
+    [2, 2, 0],
+    [0, 2, 0],
+    [1, 1, 0],
+  ];
+  const view = viewOf(
+    points,
+    [0, 1, 2, 3].map((i) => [i, (i + 1) % 4, 4]),
+  );
+  const sections = sectionsOf(view, 0);
+  assert.deepEqual(
+    sections.map(({ axis }) => axis),
+    [0, 1, 0, 1],
+  );
+  for (const section of sections) {
+    const [run, ...others] = contactLine(view, 0, section).runs;
+    assert.equal(others.length, 0);
+    near(run[run.length - 1].abscissa - run[0].abscissa, 2);
+    run.forEach(({ position, pressure }) => near(pressure, 1 + position.x));
+  }
+});
