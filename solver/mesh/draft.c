@@ -73,7 +73,7 @@ static struct mesh *assemble(struct draft *draft)
             mesh->cell_material[place / corners] = model->cells.items[i].material;
         }
     }
-    for (index_t i = 0; i < mesh->facet_count; i++) {
+    for (index_t i = 0; facets.items && i < mesh->facet_count; i++) {
         for (int k = 0; k < model->dim; k++) {
             mesh->facets[i * model->dim + k] = facets.items[i * corners + k];
         }

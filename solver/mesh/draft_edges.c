@@ -6,6 +6,7 @@ enum {
     PROBES_ACROSS_BODY = 100, /* the least density of samples, however large the size */
     MAX_SAMPLES = 4000000,
     MAX_DEPTH = 48,
+    MAX_GRADING_ROUNDS = 3,
 };
 
 /* A segment this much shorter than its body asks for makes the sizes round it grade. */
@@ -178,7 +179,7 @@ static double segment_length(const struct draft *draft, index_list nodes, index_
 
 /* Curvature, a short edge, a finer twin or a jump in the size function can leave a segment far
  * shorter than what surrounds it. True if there is one. */
-static bool add_sources(struct draft *draft)
+static bool add_sources(struct draft *draft, bool first)
 {
     bool found = false;
     for (index_t i = 0; i < draft->model->edges.count; i++) {
@@ -193,8 +194,8 @@ static bool add_sources(struct draft *draft)
                           (nodes.count == 2 ? draft->model->dim - 0.5 : 1.05);
             double beside =
                 fmax(segment_length(draft, nodes, k - 1), segment_length(draft, nodes, k + 1));
-            if (beside > steepest_jump * size ||
-                size < grading_threshold * sizing_in_body(&draft->sizing, body, middle)) {
+            if (size < grading_threshold * sizing_in_body(&draft->sizing, body, middle) ||
+                (first && beside > steepest_jump * size)) {
                 sizing_add_source(&draft->sizing, &draft->pool, body, middle, size);
                 found = true;
             }
@@ -206,5 +207,11 @@ static bool add_sources(struct draft *draft)
 
 bool draft_edges(struct draft *draft, struct error *error)
 {
-    return divide_all(draft, error) && (!add_sources(draft) || divide_all(draft, error));
+    /* Grading that reaches a contact passes to the other body in the next round. */
+    bool ok = divide_all(draft, error);
+    for (int round = 0; ok && round < MAX_GRADING_ROUNDS && add_sources(draft, round == 0);
+         round++) {
+        ok = divide_all(draft, error);
+    }
+    return ok;
 }

@@ -118,7 +118,7 @@ bool model_in_contact(const struct model *model, const struct model_face *a,
                       const struct model_face *b, bool matching);
 
 /* Whether projection on `onto` takes one curve to the other. */
-bool model_curves_correspond(const struct curve *curve, const struct surface *onto,
-                             const struct curve *other);
+bool model_curves_correspond(const struct model *model, const struct curve *curve,
+                             const struct surface *onto, const struct curve *other);
 
 #endif

@@ -22,7 +22,7 @@ static bool probes_keep_distance(const struct model_face *a, const struct model_
         double gap = vec_dot(vec_sub(there.position, here.position), here.normal);
         first = i == 0 ? gap : first;
         if (vec_dot(here.normal, there.normal) > -1 + 1e-8 ||
-            fabs(gap - first) > KERNEL_TOLERANCE) {
+            fabs(gap - first) > 10 * KERNEL_TOLERANCE) {
             return false;
         }
     }
@@ -67,27 +67,36 @@ bool model_in_contact(const struct model *model, const struct model_face *a,
     return false;
 }
 
-static bool same_point(vec a, vec b)
+/* Outlines closer than this are taken as one. In 2D the mesh can grade down to a tiny step between
+ * them, but in 3D it would be a strip of slivers. */
+static double snap_distance(const struct model *model)
 {
-    return vec_distance(a, b) < 2 * KERNEL_TOLERANCE;
+    return (model->dim == 2 ? 2 : 20) * KERNEL_TOLERANCE;
 }
 
-bool model_curves_correspond(const struct curve *curve, const struct surface *onto,
-                             const struct curve *other)
+static bool same_point(const struct model *model, vec a, vec b)
+{
+    return vec_distance(a, b) < snap_distance(model);
+}
+
+bool model_curves_correspond(const struct model *model, const struct curve *curve,
+                             const struct surface *onto, const struct curve *other)
 {
     vec start = surface_project(onto, curve->ends[0]).position;
-    bool reversed = !same_point(start, other->ends[0]);
-    return same_point(start, other->ends[reversed]) &&
-           same_point(surface_project(onto, curve->ends[1]).position, other->ends[!reversed]) &&
+    bool reversed = vec_distance(start, other->ends[1]) < vec_distance(start, other->ends[0]);
+    return same_point(model, start, other->ends[reversed]) &&
+           same_point(model, surface_project(onto, curve->ends[1]).position,
+                      other->ends[!reversed]) &&
            (curve->kind == CURVE_POLE) == (other->kind == CURVE_POLE) &&
            curve_distance(other, surface_project(onto, curve_at(curve, 0.5)).position) <
-               10 * KERNEL_TOLERANCE;
+               snap_distance(model);
 }
 
-static bool has_curve(const struct model_face *face, const struct curve *curve)
+static bool has_curve(const struct model *model, const struct model_face *face,
+                      const struct curve *curve)
 {
     for (index_t i = 0; i < face->curves.count; i++) {
-        if (model_curves_correspond(curve, &face->surface, &face->curves.items[i])) {
+        if (model_curves_correspond(model, curve, &face->surface, &face->curves.items[i])) {
             return true;
         }
     }
@@ -101,8 +110,8 @@ static void add_points(struct model *model, const struct model_face *face,
     const struct curve *curve = &face->curves.items[0];
     for (int i = 0; i < 2; i++) {
         vec at = surface_project(&face->surface, other->curves.items[0].ends[i]).position;
-        if (curve_distance(curve, at) < KERNEL_TOLERANCE && !same_point(at, curve->ends[0]) &&
-            !same_point(at, curve->ends[1])) {
+        if (curve_distance(curve, at) < KERNEL_TOLERANCE &&
+            !same_point(model, at, curve->ends[0]) && !same_point(model, at, curve->ends[1])) {
             int tag = gmshModelOccAddPoint(at.c[0], at.c[1], at.c[2], 0, -1, kernel_status());
             LIST_ADD(&model->pool, *tools, ((struct entity){0, tag}));
         }
@@ -142,7 +151,7 @@ static void add_curves(struct model *model, const struct model_face *face,
     entity_list images = {0};
     for (index_t i = 0; i < other->curves.count; i++) {
         const struct curve *curve = &other->curves.items[i];
-        int tag = has_curve(face, curve) ? -1 : add_image(face, curve);
+        int tag = has_curve(model, face, curve) ? -1 : add_image(face, curve);
         if (tag >= 0) {
             LIST_ADD(pool, images, ((struct entity){1, tag}));
         }
@@ -158,7 +167,7 @@ static void add_curves(struct model *model, const struct model_face *face,
     for (index_t i = 0; i < images.count; i++) {
         for (index_t k = 0; k < pieces[i].count; k++) {
             struct curve piece = curve_read(&model->frame, pieces[i].items[k].tag);
-            if (piece.length > 2 * KERNEL_TOLERANCE && !has_curve(face, &piece)) {
+            if (piece.length > snap_distance(model) && !has_curve(model, face, &piece)) {
                 LIST_ADD(pool, *tools, pieces[i].items[k]);
             }
         }
@@ -183,15 +192,16 @@ static entity_list collect_tools(struct model *model, int body)
 bool model_imprint(struct model *model, struct error *error)
 {
     const struct job *job = model->job;
+    kernel_option("Geometry.ToleranceBoolean", 0.9 * snap_distance(model));
+    bool ok = true;
     int settled = 0; /* bodies in a row that need no more cuts */
-    for (int i = 0; i < MAX_ROUNDS * job->body_count && settled < job->body_count; i++) {
+    for (int i = 0; ok && i < MAX_ROUNDS * job->body_count && settled < job->body_count; i++) {
         int body = i % job->body_count;
         entity_list tools = collect_tools(model, body);
-        if (!kernel_check(job->bodies[body].name, error) ||
-            (tools.count > 0 && !model_cut(model, body, tools, -1, error))) {
-            return false;
-        }
+        ok = kernel_check(job->bodies[body].name, error) &&
+             (tools.count == 0 || model_cut(model, body, tools, -1, error));
         settled = tools.count > 0 ? 1 : settled + 1;
     }
-    return true;
+    kernel_option("Geometry.ToleranceBoolean", 0);
+    return ok;
 }

@@ -10,7 +10,7 @@ static index_t matching_edge(const struct model *model, index_t edge, const stru
                              index_list candidates)
 {
     for (index_t i = 0; i < candidates.count; i++) {
-        if (model_curves_correspond(&model->edges.items[edge].curve, onto,
+        if (model_curves_correspond(model, &model->edges.items[edge].curve, onto,
                                     &model->edges.items[candidates.items[i]].curve)) {
             return candidates.items[i];
         }

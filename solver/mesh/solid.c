@@ -160,11 +160,22 @@ static struct entity add_swept(struct pool *pool, const struct frame *frame,
     return solid_copy(only_entity(pairs, length, 3), (vec){{0}});
 }
 
+/* A region's box may be vast, to stand for a half space, and would cost the kernel its precision.
+ */
+static vec clamp_to_model(const struct frame *frame, vec point)
+{
+    point = frame_to_model(frame, point);
+    for (int i = 0; i < 3; i++) {
+        point.c[i] = fmin(fmax(point.c[i], -128), 128);
+    }
+    return point;
+}
+
 static int add_primitive(const struct frame *frame, const struct job_geometry *geometry)
 {
     if (geometry->kind == JOB_BOX) {
-        vec corner = frame_to_model(frame, geometry->box.min);
-        vec size = vec_sub(frame_to_model(frame, geometry->box.max), corner);
+        vec corner = clamp_to_model(frame, geometry->box.min);
+        vec size = vec_sub(clamp_to_model(frame, geometry->box.max), corner);
         return gmshModelOccAddBox(corner.c[0], corner.c[1], corner.c[2], size.c[0], size.c[1],
                                   size.c[2], -1, kernel_status());
     }

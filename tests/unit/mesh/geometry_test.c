@@ -203,10 +203,11 @@ static void later_regions_win_and_curved_interfaces_have_facets(void **state)
     }
     assert_near(length, 40 + M_PI, 0.01);
 
-    first_mesh(SOLID("'box':{'min':[0,0,0],'max':[4,4,4]}",
-                     ",'regions':[{'material':'cold','geometry':{'box':{'min':[1,1,1],'max':[2,3,2]"
-                     "}}},{'material':'cold','geometry':{'box':{'min':[0,0,3],'max':[9,9,9]}}}]",
-                     ""));
+    first_mesh(
+        SOLID("'box':{'min':[0,0,0],'max':[4,4,4]}",
+              ",'regions':[{'material':'cold','geometry':{'box':{'min':[1,1,1],'max':[2,3,2]"
+              "}}},{'material':'cold','geometry':{'box':{'min':[0,0,3],'max':[1e9,1e9,1e9]}}}]",
+              ""));
     assert_near(meshed_volume(0, 1), 18, 1e-12);
     assert_near(meshed_volume(0, 0), 46, 1e-12);
     assert_near(meshed_area(0, "xmin"), 16, 1e-12);

@@ -136,6 +136,24 @@ static void independent_meshes_share_only_the_ends(void **state)
     assert_true(matched_area("top", "bottom", 0) == 0);
 }
 
+static double smallest_facet(void)
+{
+    double least = INFINITY;
+    for (index_t i = 0; i < mesh->facet_count; i++) {
+        least = fmin(least, facet_area(i));
+    }
+    return least;
+}
+
+static void rounded_coordinates_leave_no_slivers(void **state)
+{
+    (void)state;
+    first_mesh(PAIR("3d", PLATE, "'box':{'min':[0.000004,2,0],'max':[10.000001,9.999997,3]}",
+                    CONTACT("zmax", "zmin", "")));
+    assert_true(smallest_facet() > 0.1);
+    assert_true(matched_area("zmax", "zmin", 0) > 40);
+}
+
 static void bodies_without_a_contact_leave_no_mark(void **state)
 {
     (void)state;
@@ -181,6 +199,7 @@ int main(void)
         cmocka_unit_test(edges_match),
         cmocka_unit_test(faces_match),
         cmocka_unit_test(independent_meshes_share_only_the_ends),
+        cmocka_unit_test(rounded_coordinates_leave_no_slivers),
         cmocka_unit_test(bodies_without_a_contact_leave_no_mark),
         cmocka_unit_test(overlaps_need_a_contact),
     };
