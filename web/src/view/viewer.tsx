@@ -1,6 +1,6 @@
 /** The coloured mesh, with its legend, its controls and the values under the pointer. */
 import type { ComponentChildren } from "preact";
-import { useEffect, useMemo, useRef, useState } from "preact/hooks";
+import { useMemo, useRef, useState } from "preact/hooks";
 import type { Vector2 } from "three";
 import { formatCount, formatNumber, formatVector } from "../common/format";
 import { AXES } from "../scene/axes";
@@ -26,6 +26,8 @@ interface ViewerProps {
 }
 
 interface Reading {
+  /** It says nothing of any later picture. */
+  picture: Picture;
   hit: Hit;
   at: Vector2;
   /** The size of the pane. */
@@ -54,21 +56,21 @@ function Readout({ reading, view, field }: { reading: Reading; view: View; field
 }
 
 /** Picks at most once a frame, however fast the pointer reports. */
-function useReading({ coloured, objects }: Picture) {
+function useReading(picture: Picture) {
   const [reading, setReading] = useState<Reading | null>(null);
   const request = useRef(0);
-  useEffect(() => setReading(null), [objects]);
+
   const read = (at: Vector2 | null, rig: Rig) => {
     cancelAnimationFrame(request.current);
     request.current = requestAnimationFrame(() => {
-      const hit = coloured
+      const hit = picture.coloured
         .flatMap((layer) => (at && layer.pick(at, rig.toScreen)) ?? [])
         .sort((a, b) => a.depth - b.depth)
         .at(0);
-      setReading(at && hit ? { hit, at, room: rig.size } : null);
+      setReading(at && hit ? { picture, hit, at, room: rig.size } : null);
     });
   };
-  return [reading, read] as const;
+  return [reading?.picture === picture ? reading : null, read] as const;
 }
 
 function caption({ header }: View, { plane }: Picture, { deformation, hidden }: Settings): string {
