@@ -2,12 +2,20 @@
 #ifndef ABUT_JOB_METHOD_H
 #define ABUT_JOB_METHOD_H
 
+#include <stdbool.h>
+
 enum job_solver {
     JOB_SOLVER_NEWTON,
+    JOB_SOLVER_FIXED_POINT,
+    JOB_SOLVER_AUGMENTED_LAGRANGIAN,
+    JOB_SOLVER_PENALTY,
+    JOB_SOLVER_UZAWA,
+    JOB_SOLVER_FRANK_WOLFE,
 };
 
 enum job_discretisation {
     JOB_DISCRETISATION_MORTAR,
+    JOB_DISCRETISATION_NODAL,
 };
 
 enum job_estimator {
@@ -18,6 +26,14 @@ enum job_adaptation {
     JOB_ADAPTATION_AUTOMATIC, /* not named: bisect if any body is an imported mesh, else remesh */
     JOB_ADAPTATION_REMESH,
     JOB_ADAPTATION_BISECT,
+    JOB_ADAPTATION_UNIFORM,
+};
+
+enum job_marking {
+    JOB_MARKING_SIZE_FIELD,
+    JOB_MARKING_FIXED_FRACTION,
+    JOB_MARKING_EQUIDISTRIBUTION,
+    JOB_MARKING_BULK,
 };
 
 struct job_method {
@@ -25,6 +41,16 @@ struct job_method {
     enum job_discretisation discretisation;
     enum job_estimator estimator;
     enum job_adaptation adaptation;
+
+    /* Options, which stand beside the choices in `method` under these names. */
+    double tolerance;   /* every solver but newton and penalty */
+    int max_iterations; /* likewise */
+    double penalty;     /* penalty, augmented_lagrangian */
+    bool closing_pass;  /* fixed_point */
+    bool solve_further; /* every solver but newton: rather than refine, where that helps more */
+    enum job_marking marking; /* bisect */
+    double fraction;          /* fixed_fraction, bulk */
+    int elements;             /* remesh, size_field: find the best mesh of that many; or 0 */
 };
 
 #endif
