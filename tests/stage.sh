@@ -45,6 +45,17 @@ stage() {
     fi
 }
 
+# unit_tests BUILD
+unit_tests() {
+    make -s -C "$1" -j "$(nproc)" --no-print-directory check VERBOSE=1 |
+        sed -uE '/^  (AR|CC|CCLD|GEN) /d'
+}
+
+# system_tests BUILD PATH... The slowest are listed, since CI's time is short.
+system_tests() {
+    ABUT_BUILD=$1 /usr/bin/python3 -m pytest -q -rfEs --tb=short --durations=5 -n "$(nproc)" "${@:2}"
+}
+
 # finish_stages PREFIX prints the totals, and fails if any test did or none ran.
 finish_stages() {
     echo "$1$passed passed, $failed failed$( ((skipped)) && echo ", $skipped skipped")"
