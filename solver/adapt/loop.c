@@ -1,11 +1,11 @@
 #include "adapt/loop.h"
 
-
-#include "adapt/pace.h"
+#include "adapt/adaptation.h"
 #include "adapt/refine.h"
 #include "adapt/singular.h"
 #include "base/clock.h"
 #include "contact/memory.h"
+#include "contact/solvers.h"
 #include "mesh/overlap.h"
 
 /* Times that the ends of a contact are refined in search of balance. */
@@ -13,11 +13,17 @@ enum {
     END_REFINEMENTS = 4
 };
 
+/* Refining is wasted while more than this share of e is the solver's (Louf, Pelle and Combe, 2001,
+ * section 7.3). */
+static const double UNCONVERGED_SHARE = 0.2;
+
 struct loop {
     const struct job *job;
     const struct loop_options *options;
     struct shape *shape;
-    bool bisects;
+    const struct adaptation_method *method;
+    struct adaptation adaptation;
+    int tightenings; /* of the solver; they carry over to later meshes */
     struct pace pace;
     struct loop_step step;
     double mesh_started;
@@ -40,19 +46,6 @@ static void drop_solution(struct loop *loop)
     solution_release(&loop->solution);
 }
 
-/* Remeshing can fail on awkward geometry, and then bisection goes on from the last good mesh. */
-static bool make_mesh(struct loop *loop, const struct sizing *sizing, struct mesh **mesh,
-                      struct error *error)
-{
-    if (!loop->bisects && refine_remesh(loop->shape, sizing, mesh, error)) {
-        return true;
-    }
-    if (!loop->bisects && error->code != ERROR_MESHING_FAILED) {
-        return false;
-    }
-    return refine_bisect(sizing, loop->job->limits.max_elements, mesh, error);
-}
-
 static void adopt_mesh(struct loop *loop, struct mesh *mesh)
 {
     drop_solution(loop);
@@ -66,6 +59,7 @@ static bool solve(struct loop *loop, struct error *error)
     for (int attempt = 0;; attempt++) {
         struct solution_options options = {
             .previous = loop->step.index > 0 ? &loop->previous : NULL,
+            .tightenings = loop->tightenings,
             .memory = loop->options->memory -
                       estimate_bytes(job->dim, job->degree, loop->mesh->cell_count),
         };
@@ -108,10 +102,22 @@ static bool solve_and_estimate(struct loop *loop, struct error *error)
     factor_release(&loop->solution.factor);
     step->exponents = exponents;
     step->error = estimate_relative(&loop->estimate, estimate_total(&loop->estimate));
-    step->mesh_seconds = meshed - loop->mesh_started;
-    step->solve_seconds = solved - meshed;
-    step->estimate_seconds = clock_seconds() - solved;
+    step->solve_seconds += solved - meshed;
+    step->estimate_seconds += clock_seconds() - solved;
+    step->mesh_seconds =
+        clock_seconds() - loop->mesh_started - step->solve_seconds - step->estimate_seconds;
     return true;
+}
+
+static bool should_solve_further(const struct loop *loop)
+{
+    const struct job *job = loop->job;
+    bool would_refine = (job->target_accuracy > 0 || job->method.elements > 0) &&
+                        loop->step.error > job->target_accuracy;
+    return would_refine && job->method.solve_further && !loop->solution.exhausted &&
+           solvers_can_tighten(&job->method, loop->tightenings) &&
+           clock_seconds() < loop->pace.deadline &&
+           loop->solution.unconverged > pow(UNCONVERGED_SHARE, 2) * estimate_total(&loop->estimate);
 }
 
 /* Replaces the mesh by the next one, or sets the reason why there is none. */
@@ -123,39 +129,12 @@ static bool adapt(struct loop *loop, enum loop_stop *stop, struct error *error)
     if (!contact_memory_store(&loop->previous, &loop->solution, error)) {
         return false;
     }
-    struct sizing_goal goal = pace_goal(&loop->pace, !loop->bisects);
-    for (;;) {
-        struct sizing sizing;
-        struct mesh *mesh = NULL;
-        bool ok = sizing_plan(&sizing, &loop->solution, &loop->estimate, loop->step.exponents, goal,
-                              error);
-        if (ok) {
-            *stop = pace_judge_plan(&loop->pace, &sizing, goal);
-            ok = *stop != LOOP_RUNNING || make_mesh(loop, &sizing, &mesh, error);
-        }
-        pool_release(&sizing.pool);
-        if (!ok || !mesh) {
-            return ok;
-        }
-        if (pace_accepts_mesh(&loop->pace, mesh->cell_count, &goal, stop)) {
-            adopt_mesh(loop, mesh);
-            return true;
-        }
-        mesh_destroy(mesh);
-        if (*stop != LOOP_RUNNING) {
-            return true;
-        }
+    struct mesh *mesh = NULL;
+    bool ok = loop->method->next(&loop->adaptation, &mesh, stop, error);
+    if (mesh) {
+        adopt_mesh(loop, mesh);
     }
-}
-
-static bool has_imported_body(const struct job *job)
-{
-    for (int i = 0; i < job->body_count; i++) {
-        if (job->bodies[i].geometry.kind == JOB_MESH) {
-            return true;
-        }
-    }
-    return false;
+    return ok;
 }
 
 /* A step that fails for want of memory or of a mesh, after one that succeeded, only ends the run.
@@ -171,15 +150,24 @@ static bool run_steps(struct loop *loop, enum loop_stop *stop, struct error *err
 {
     const struct loop_options *options = loop->options;
     struct loop_step *step = &loop->step;
+    loop->adaptation = (struct adaptation){
+        .job = loop->job, .shape = loop->shape, .pace = &loop->pace, .step = step};
     while (*stop == LOOP_RUNNING) {
         if (!solve_and_estimate(loop, error)) {
             return settle_failure(loop, stop, error);
         }
-        *stop = pace_record(&loop->pace, step);
+        if (should_solve_further(loop)) {
+            loop->tightenings++;
+            drop_solution(loop);
+            continue;
+        }
+        *stop = loop->method->judge(&loop->adaptation);
         if (!options->on_step(options->context, step, error)) {
             return false;
         }
         step->index++;
+        step->solve_seconds = 0;
+        step->estimate_seconds = 0;
         if (*stop == LOOP_RUNNING && !adapt(loop, stop, error)) {
             return settle_failure(loop, stop, error);
         }
@@ -194,7 +182,7 @@ bool loop_run(const struct job *job, const struct loop_options *options, enum lo
     struct loop loop = {
         .job = job,
         .options = options,
-        .bisects = job->method.adaptation == JOB_ADAPTATION_BISECT || has_imported_body(job),
+        .method = adaptation_find(job),
         .pace = pace_start(job, options->seconds),
         .mesh_started = clock_seconds(),
     };

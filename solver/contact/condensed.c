@@ -22,6 +22,18 @@ void condensed_gaps(const struct condensed *problem, const double *forces, const
     }
 }
 
+void condensed_trial(const struct condensed *problem, const struct contact_iterate *iterate,
+                     double *trial)
+{
+    condensed_gaps(problem, iterate->forces, iterate->motions, trial);
+    for (int c = 0; c < problem->cone_count; c++) {
+        const struct cone *cone = &problem->cones[c];
+        for (int i = cone->first; i < cone->first + cone->size; i++) {
+            trial[i] = iterate->forces[i] - cone->ratio * trial[i];
+        }
+    }
+}
+
 void condensed_imbalance(const struct condensed *problem, const double *forces, double *imbalance)
 {
     for (int k = 0; k < problem->motion_count; k++) {
@@ -40,9 +52,17 @@ void condensed_imbalance(const struct condensed *problem, const double *forces, 
 struct dual {
     const struct condensed *problem;
     double softness;
+    /* To project, z = centre - r G y and r stands for the mass. Damping changes only the steps. */
+    const double *centre;
+    double damping;
     double *forces;
     double *hessian;
 };
+
+static double weight(const struct dual *dual, const struct cone *cone)
+{
+    return dual->centre ? cone->ratio : cone->mass;
+}
 
 static void add_curvature(const struct dual *dual, const struct cone *cone, double slope[3][3])
 {
@@ -53,7 +73,7 @@ static void add_curvature(const struct dual *dual, const struct cone *cone, doub
         double weighted[3] = {0};
         for (int i = 0; i < cone->size; i++) {
             for (int j = 0; j < cone->size; j++) {
-                weighted[j] += cone->mass * left[i] * slope[i][j];
+                weighted[j] += weight(dual, cone) * left[i] * slope[i][j];
             }
         }
         for (int l = 0; l <= k; l++) {
@@ -71,15 +91,18 @@ static void evaluate(const struct dual *dual, const double *y, double *descent, 
     const struct condensed *problem = dual->problem;
     int count = problem->motion_count;
     for (int k = 0; curvature && k < count * count; k++) {
-        dual->hessian[k] = k / count == k % count ? dual->softness : 0;
+        dual->hessian[k] = k / count == k % count ? dual->softness + dual->damping : 0;
     }
     for (int c = 0; c < problem->cone_count; c++) {
         const struct cone *cone = &problem->cones[c];
         double trial[3] = {0};
         double slope[3][3];
+        for (int i = 0; dual->centre && i < cone->size; i++) {
+            trial[i] = dual->centre[cone->first + i];
+        }
         for (int k = 0; k < count; k++) {
             for (int i = 0; i < cone->size; i++) {
-                trial[i] -= cone->mass * y[k] *
+                trial[i] -= weight(dual, cone) * y[k] *
                             problem->motion_gaps[(size_t)k * problem->size + cone->first + i];
             }
         }
@@ -146,6 +169,47 @@ bool condensed_balance(const struct condensed *problem, double *forces, double *
     }
     condensed_imbalance(problem, forces, imbalance);
     *balanced = cblas_dnrm2(count, imbalance, 1) <= 1e-5 * load;
+    pool_release(&scratch);
+    return true;
+}
+
+/* Bounds the terms that an imbalance sums. */
+static double traction_norm(const struct condensed *problem, const double *forces)
+{
+    double sum = 0;
+    for (int c = 0; c < problem->cone_count; c++) {
+        const struct cone *cone = &problem->cones[c];
+        sum +=
+            cblas_ddot(cone->size, &forces[cone->first], 1, &forces[cone->first], 1) / cone->mass;
+    }
+    return sqrt(sum);
+}
+
+bool condensed_project(const struct condensed *problem, const double *centre, double *forces,
+                       double *motions, struct error *error)
+{
+    int count = problem->motion_count;
+    struct pool scratch = {0};
+    struct dual dual = {.problem = problem, .forces = forces, .centre = centre};
+    if (!POOL_ARRAY(&scratch, dual.hessian, (size_t)count * (count + 2))) {
+        return error_no_memory(error);
+    }
+    double *imbalance = &dual.hessian[(size_t)count * count];
+    double *step = &imbalance[count];
+    for (int c = 0; c < problem->cone_count; c++) {
+        dual.damping = fmax(dual.damping, 1e-13 * problem->cones[c].ratio / problem->cones[c].mass);
+    }
+    memset(motions, 0, (size_t)count * sizeof *motions);
+    for (int iteration = 0; iteration < 50; iteration++) {
+        evaluate(&dual, motions, imbalance, true);
+        if (cblas_dnrm2(count, imbalance, 1) <= 1e-14 * traction_norm(problem, forces) ||
+            !dense_cholesky(count, dual.hessian)) {
+            break;
+        }
+        memcpy(step, imbalance, (size_t)count * sizeof *step);
+        dense_cholesky_solve(count, dual.hessian, step);
+        search_line(&dual, motions, step, imbalance);
+    }
     pool_release(&scratch);
     return true;
 }

@@ -29,11 +29,16 @@ struct contact_iterate {
      */
     const double *hint;
     int iterations;
+    bool exhausted; /* the solver stopped short of its tolerance */
 };
 
 /* w, for any forces and motions. */
 void condensed_gaps(const struct condensed *problem, const double *forces, const double *motions,
                     double *gaps);
+
+/* force - r w, which makes a hint. */
+void condensed_trial(const struct condensed *problem, const struct contact_iterate *iterate,
+                     double *trial);
 
 /* G^T forces + e */
 void condensed_imbalance(const struct condensed *problem, const double *forces, double *imbalance);
@@ -43,5 +48,10 @@ void condensed_imbalance(const struct condensed *problem, const double *forces, 
  */
 bool condensed_balance(const struct condensed *problem, double *forces, double *imbalance,
                        bool *balanced, struct error *error);
+
+/* The admissible forces in balance that are nearest `centre` in the norm of 1 / r; some must exist.
+ * They are nearest(centre - r G motions) in each cone. */
+bool condensed_project(const struct condensed *problem, const double *centre, double *forces,
+                       double *motions, struct error *error);
 
 #endif

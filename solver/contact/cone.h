@@ -10,9 +10,10 @@ struct cone {
     int size;
     bool has_pressure;
     double friction;
-    double limit; /* a force, like the unknowns */
-    double mass;  /* force / mass is a traction */
-    double ratio; /* r in force - r gap: a stiffness */
+    double limit;     /* a force, like the unknowns */
+    double mass;      /* force / mass is a traction */
+    double ratio;     /* r in force - r gap: a stiffness */
+    double stiffness; /* of the two sides' nodes in series */
 };
 
 /* Alart and Curnier (1991): pressure on the half line, then shear on the disc that it allows. Every

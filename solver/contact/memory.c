@@ -5,22 +5,32 @@ static double side_sign(const struct solution *solution, const struct multiplier
     return solution->pairing.carrier[multiplier->contact] == 0 ? 1 : -1;
 }
 
-struct contact_sample contact_sample_at(const struct solution *solution, index_t index)
+static struct contact_sample sample_of(const struct solution *solution, const double *forces,
+                                       index_t index)
 {
     const struct multiplier *multiplier = &solution->mortar.multipliers[index];
     struct contact_sample sample = {0};
     int unknown = multiplier->first;
     if (multiplier->has_pressure) {
-        sample.pressure = solution->forces[unknown] / multiplier->mass;
+        sample.pressure = forces[unknown] / multiplier->mass;
         sample.gap = solution->gaps[unknown++];
     }
     for (int i = 0; i < multiplier->tangent_count; i++, unknown++) {
         vec tangent = vec_scale(side_sign(solution, multiplier), multiplier->axes[1 + i]);
-        sample.shear =
-            vec_step(sample.shear, solution->forces[unknown] / multiplier->mass, tangent);
+        sample.shear = vec_step(sample.shear, forces[unknown] / multiplier->mass, tangent);
         sample.slip = vec_step(sample.slip, solution->gaps[unknown], tangent);
     }
     return sample;
+}
+
+struct contact_sample contact_sample_at(const struct solution *solution, index_t multiplier)
+{
+    return sample_of(solution, solution->forces, multiplier);
+}
+
+struct contact_sample contact_sample_solved(const struct solution *solution, index_t multiplier)
+{
+    return sample_of(solution, solution->solved_forces, multiplier);
 }
 
 bool contact_memory_store(struct contact_memory *memory, const struct solution *solution,
@@ -42,7 +52,7 @@ bool contact_memory_store(struct contact_memory *memory, const struct solution *
             if (multiplier_size(&mortar->multipliers[i]) > 0) {
                 vec point = solution->space.points[mortar->multipliers[i].node];
                 boxes[count] = (struct box){point, point};
-                memory->samples[count++] = contact_sample_at(solution, i);
+                memory->samples[count++] = contact_sample_solved(solution, i);
             }
         }
         boxtree_build(&memory->trees[contact], &memory->pool, &boxes[first], count - first);

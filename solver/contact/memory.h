@@ -15,6 +15,9 @@ struct contact_sample {
 
 struct contact_sample contact_sample_at(const struct solution *solution, index_t multiplier);
 
+/* The same with the solver's own forces, which say better what is open, stuck and slipping. */
+struct contact_sample contact_sample_solved(const struct solution *solution, index_t multiplier);
+
 struct contact_memory {
     struct pool pool;
     struct boxtree *trees; /* for each contact, over its samples' positions */

@@ -40,6 +40,11 @@ struct mortar {
     double *offsets;
     size_t *row_start;
     struct mortar_entry *entries;
+    struct {
+        double *offsets;
+        size_t *row_start;
+        struct mortar_entry *entries;
+    } set_aside;            /* those three, while nodal.h's stand in for them */
     struct quadrature rule; /* for every integral over a piece */
 };
 

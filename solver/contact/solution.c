@@ -4,6 +4,8 @@
 #include "contact/compliance.h"
 #include "contact/memory.h"
 #include "contact/motions.h"
+#include "contact/nodal.h"
+#include "contact/settle.h"
 #include "contact/solvers.h"
 
 static bool discretise(struct solution *solution, const struct job *job, const struct shape *shape,
@@ -18,6 +20,10 @@ static bool discretise(struct solution *solution, const struct job *job, const s
         !stiffness_create(&solution->stiffness, space, error) ||
         !mortar_create(&solution->mortar, &solution->pairing, &solution->supports,
                        &solution->stiffness, error)) {
+        return false;
+    }
+    if (job->method.discretisation == JOB_DISCRETISATION_NODAL &&
+        !nodal_impose(&solution->mortar, &solution->pairing, error)) {
         return false;
     }
     POOL_ARRAY(&solution->pool, solution->displacement, space->node_count);
@@ -47,6 +53,7 @@ static bool list_cones(const struct solution *solution, struct pool *pool,
                 .limit = contact->friction_limit * multiplier->mass,
                 .mass = multiplier->mass,
                 .ratio = multiplier_ratio(multiplier),
+                .stiffness = multiplier->stiffness,
             };
         }
     }
@@ -147,17 +154,18 @@ static bool solve(struct solution *solution, struct pool *pool,
         contact_memory_recall(options->previous, solution, hint);
         iterate.hint = hint;
     }
-    if (problem.size > 0 && !solvers_find(method->solver)(&problem, method, &iterate, error)) {
+    if (!solvers_run(&problem, method, options->tightenings, &iterate, error)) {
         return false;
     }
     solution->iterations = iterate.iterations;
+    solution->exhausted = iterate.exhausted;
     mortar_add_forces(&solution->mortar, solution->forces, contact_forces);
     if (!factor_solve(&solution->factor, contact_forces, solution->displacement, error) ||
         !motions_apply(&motions, solution, iterate.motions, error)) {
         return false;
     }
     measure_gaps(solution, solution->gaps);
-    return true;
+    return settle_forces(solution, pool, &problem, contact_forces, error);
 }
 
 bool solution_compute(struct solution *solution, const struct job *job, const struct shape *shape,

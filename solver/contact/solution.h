@@ -25,6 +25,12 @@ struct solution {
     double *gaps;   /* their mean gaps and slips */
     int iterations;
 
+    /* With newton and mortar these two are `forces` and `displacement` themselves. */
+    double *solved_forces; /* what gave the displacement, before it was made admissible */
+    vec *equilibrium;      /* the displacement that `forces` give */
+    double unconverged;    /* about the part of e^2 that solving further would remove */
+    bool exhausted;        /* the solver stopped short of its tolerance */
+
     bool *loose_bodies;  /* some rigid motion is held by nothing, and was taken as zero */
     bool rebalanced;     /* faceting left the loads out of balance, and the rest was cancelled */
     bool coarse_contact; /* with no_equilibrium: a finer contact mesh would balance the loads */
@@ -32,6 +38,7 @@ struct solution {
 
 struct solution_options {
     const struct contact_memory *previous; /* a start for the iteration, or NULL */
+    int tightenings;                       /* see solvers_run */
     double memory; /* bytes that the process may reach; a solve that would pass them is
                       out_of_memory */
 };

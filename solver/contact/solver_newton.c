@@ -26,18 +26,6 @@ static double update_limits(const struct condensed *problem, struct cone *given,
     return size > 0 ? sqrt(change / size) : 0;
 }
 
-static void write_hint(const struct condensed *problem, const struct contact_iterate *iterate,
-                       double *hint)
-{
-    condensed_gaps(problem, iterate->forces, iterate->motions, hint);
-    for (int c = 0; c < problem->cone_count; c++) {
-        const struct cone *cone = &problem->cones[c];
-        for (int i = cone->first; i < cone->first + cone->size; i++) {
-            hint[i] = iterate->forces[i] - cone->ratio * hint[i];
-        }
-    }
-}
-
 /* Problems with a given friction limit are convex. A fixed point on that limit (Louf, Pelle and
  * Combe, 2001) brings the iterate near enough for Newton's method to finish Coulomb's problem. */
 static bool approach(const struct condensed *problem, struct contact_iterate *iterate,
@@ -57,7 +45,7 @@ static bool approach(const struct condensed *problem, struct contact_iterate *it
     bool solved = true;
     for (int round = 0; ok && solved && !*converged && round < ROUND_MAX; round++) {
         ok = newton_attempt(&tresca, iterate, &solved, error);
-        write_hint(problem, iterate, hint);
+        condensed_trial(problem, iterate, hint);
         iterate->hint = hint;
         double change = update_limits(problem, tresca.cones, iterate->forces, 0.5);
         if (ok && solved && (change < near || round % 40 == 39)) {

@@ -1,9 +1,36 @@
 #include "contact/solvers.h"
 
-contact_solver *solvers_find(enum job_solver solver)
+#include <math.h>
+
+/* The iteration error goes as the square root of the tolerance, so this cuts it about sixfold. */
+static const double TIGHTENING = 0.03;
+/* Round-off allows little less. */
+static const double TIGHTEST = 1e-11;
+
+static double tightened(const struct job_method *method, int tightenings)
+{
+    double given = method->solver == JOB_SOLVER_PENALTY ? method->penalty : method->tolerance;
+    return given * pow(TIGHTENING, tightenings);
+}
+
+bool solvers_can_tighten(const struct job_method *method, int tightenings)
+{
+    return method->solver != JOB_SOLVER_NEWTON && tightened(method, tightenings + 1) >= TIGHTEST;
+}
+
+bool solvers_run(const struct condensed *problem, const struct job_method *method, int tightenings,
+                 struct contact_iterate *iterate, struct error *error)
 {
     static contact_solver *const table[] = {
         [JOB_SOLVER_NEWTON] = solver_newton,
+        [JOB_SOLVER_FIXED_POINT] = solver_fixed_point,
+        [JOB_SOLVER_AUGMENTED_LAGRANGIAN] = solver_augmented_lagrangian,
+        [JOB_SOLVER_PENALTY] = solver_penalty,
+        [JOB_SOLVER_UZAWA] = solver_uzawa,
+        [JOB_SOLVER_FRANK_WOLFE] = solver_frank_wolfe,
     };
-    return table[solver];
+    struct job_method used = *method;
+    *(method->solver == JOB_SOLVER_PENALTY ? &used.penalty : &used.tolerance) =
+        tightened(method, tightenings);
+    return problem->size == 0 || table[method->solver](problem, &used, iterate, error);
 }

@@ -263,6 +263,21 @@ static bool prepare(struct lifter *lifter)
     return sort_terms(lifter);
 }
 
+/* Where the forces were made admissible after the solve, the indicator counts that change too. */
+static double energy_from_equilibrium(const struct solution *solution, const vec *displacement,
+                                      vec *difference)
+{
+    for (index_t node = 0; node < solution->space.node_count; node++) {
+        difference[node] = vec_sub(displacement[node], solution->equilibrium[node]);
+    }
+    double energy = 0;
+    for (index_t node = 0; node < solution->space.node_count; node++) {
+        energy +=
+            vec_dot(difference[node], stiffness_row_apply(&solution->stiffness, node, difference));
+    }
+    return energy;
+}
+
 bool kinematic_admit(const struct solution *solution, struct estimate *estimate,
                      struct error *error)
 {
@@ -286,6 +301,9 @@ bool kinematic_admit(const struct solution *solution, struct estimate *estimate,
         estimate->displacement[node] = vec_add(estimate->displacement[node], lifter.lift[node]);
         energy += vec_dot(lifter.lift[node],
                           stiffness_row_apply(&solution->stiffness, node, lifter.lift));
+    }
+    if (solution->equilibrium != solution->displacement) {
+        energy = energy_from_equilibrium(solution, estimate->displacement, lifter.lift);
     }
     estimate->iteration += fmax(energy, 0);
     for (index_t i = 0; i < lifter.condition_count; i++) {

@@ -62,8 +62,15 @@ int job_list_length(struct job_node at, int least, size_t item_size, void *array
 /* settings.c: everything that is not part of the model. */
 void job_read_settings(const struct job_node *root);
 
-/* method.c; after the bodies. */
+/* method.c; after the settings, bodies and contacts. */
 void job_read_method(struct job_node at);
+
+/* For a choice in `method` that is built for degree 1: takes that, unless the job asks for more. */
+void job_need_degree_one(struct job_node choice, const struct job_node *method);
+
+/* method_options.c; after the choices that they belong to. */
+void job_read_solver_options(const struct job_node *at);
+void job_read_adaptation_options(const struct job_node *at, bool bisects, bool steps_given);
 
 /* body.c */
 void job_read_materials(struct job_node at);

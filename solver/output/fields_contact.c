@@ -22,7 +22,11 @@ static enum snapshot_state own_state(const struct solution *solution, index_t in
 {
     const struct multiplier *multiplier = &solution->mortar.multipliers[index];
     const struct job_contact *contact = &solution->space.job->contacts[multiplier->contact];
-    struct contact_sample sample = contact_sample_at(solution, index);
+    struct contact_sample sample = contact_sample_solved(solution, index);
+    /* As the contact law judges it; an iterate's force alone may be just short of a limit. */
+    double ratio = multiplier_ratio(multiplier) / multiplier->mass;
+    sample.pressure -= ratio * fmax(sample.gap, 0);
+    sample.shear = vec_step(sample.shear, -ratio, sample.slip);
     double limit = contact->friction * sample.pressure + contact->friction_limit;
     if (!multiplier->has_pressure) {
         return SNAPSHOT_NO_CONTACT;

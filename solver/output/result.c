@@ -139,13 +139,18 @@ json_t *result_assemble(const struct job *job, json_t *description, json_t *step
         [JOB_PLANE_STRAIN] = "plane_strain", [JOB_PLANE_STRESS] = "plane_stress", [JOB_3D] = "3d"};
     bool has_target = job->target_accuracy > 0;
     json_t *warnings = json_object_get(description, "warnings");
-    if (stops[stop][1]) {
+    bool at_count = job->method.elements > 0 && stop == LOOP_MAX_ELEMENTS;
+    const char *cure = at_count ? "raise method.elements" : stops[stop][1];
+    cure = cause->code ? cause->message : cure;
+    if (stops[stop][1] && !has_target && !at_count) {
+        json_array_insert_new(warnings, 0,
+                              json_sprintf("The search for the best mesh ended early: %s.", cure));
+    } else if (stops[stop][1] && has_target) {
         double reached =
             json_number_value(json_object_get(json_object_get(description, "error"), "relative"));
         json_array_insert_new(warnings, 0,
                               json_sprintf("The error is %.3g%%, over the target of %.3g%%: %s.",
-                                           100 * reached, 100 * job->target_accuracy,
-                                           cause->code ? cause->message : stops[stop][1]));
+                                           100 * reached, 100 * job->target_accuracy, cure));
     }
     json_t *result = json_pack(
         "{ss ss so so ss}", "name", job->name, "model", models[job->model], "target_accuracy",

@@ -176,7 +176,7 @@ json_t *result_supports(const struct solution *solution)
                 vec_add(vec_add(solution->loads.external[node], solution->loads.thermal[node]),
                         contact_forces[node]);
             vec reaction = vec_sub(
-                stiffness_row_apply(&solution->stiffness, node, solution->displacement), applied);
+                stiffness_row_apply(&solution->stiffness, node, solution->equilibrium), applied);
             sharing.pulls[frame] =
                 solve_pull(&solution->supports.frames[frame], sharing.holds[frame], reaction);
         }

@@ -29,6 +29,26 @@ static void warn_of_loose_bodies(json_t *warnings, const struct solution *soluti
     }
 }
 
+static void warn_of_method(json_t *warnings, const struct loop_step *step)
+{
+    const struct solution *solution = step->solution;
+    const struct job_method *method = &solution->space.job->method;
+    if (solution->exhausted) {
+        warn(warnings,
+             json_sprintf("The contact solver stopped short of its tolerance after %d iterations. "
+                          "The error includes the roughly %.2g%% that this leaves. Raise "
+                          "method.max_iterations, or use the solver newton.",
+                          solution->iterations,
+                          100 * fmin(estimate_relative(step->estimate, solution->unconverged),
+                                     step->error)));
+    }
+    if (method->elements > 0 && solution->space.mesh->cell_count > method->elements) {
+        warn(warnings, json_sprintf("No mesh as coarse as method.elements, %d, was found; this one "
+                                    "has %d elements.",
+                                    method->elements, solution->space.mesh->cell_count));
+    }
+}
+
 static void warn_of_locking(json_t *warnings, const struct space *space)
 {
     const struct job *job = space->job;
@@ -193,6 +213,7 @@ json_t *result_warnings(const struct loop_step *step, const struct snapshot *sna
     for (int i = 0; i < space->job->warning_count; i++) {
         warn(warnings, json_string(space->job->warnings[i]));
     }
+    warn_of_method(warnings, step);
     warn_of_loose_bodies(warnings, step->solution);
     warn_of_locking(warnings, space);
     warn_of_large_motion(warnings, space, step->estimate->displacement);

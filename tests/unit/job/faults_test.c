@@ -45,7 +45,7 @@ static void keys_and_values(void **state)
         {WITH("'target_accuracy':'0,5%'"), "/target_accuracy", "decimal point"},
         {WITH("'mesh':{'degree':3}"), "/mesh/degree", "from 1 to 2"},
         {WITH("'limits':{'max_steps':2.5}"), "/limits/max_steps", "whole number"},
-        {WITH("'method':{'solver':'uzawa'}"), "/method/solver", "not available"},
+        {WITH("'method':{'solver':'multigrid'}"), "/method/solver", "not available"},
         {WITH("'labels':{'run':7}"), "/labels/run", "in quotes"},
         {WITH("'checks':[{'path':'error.relative','max':1}]"), "/checks/0/path", "JSON Pointer"},
         {WITH("'checks':[{'path':'/seconds'}]"), "/checks/0", "never fail"},

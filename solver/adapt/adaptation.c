@@ -1,0 +1,56 @@
+#include "adapt/adaptation.h"
+
+#include "adapt/refine.h"
+#include "base/clock.h"
+
+const struct adaptation_method *adaptation_find(const struct job *job)
+{
+    if (job->method.adaptation == JOB_ADAPTATION_UNIFORM) {
+        return &adaptation_uniform;
+    }
+    if (job->method.marking != JOB_MARKING_SIZE_FIELD) {
+        return &adaptation_marked;
+    }
+    return job->method.elements > 0 ? &adaptation_count : &adaptation_sized;
+}
+
+enum loop_stop adaptation_judge(struct adaptation *adaptation)
+{
+    return pace_record(adaptation->pace, adaptation->step);
+}
+
+bool adaptation_remeshes(const struct job *job)
+{
+    for (int i = 0; i < job->body_count; i++) {
+        if (job->bodies[i].geometry.kind == JOB_MESH) {
+            return false;
+        }
+    }
+    return job->method.adaptation != JOB_ADAPTATION_BISECT;
+}
+
+/* Remeshing can fail on awkward geometry, and then bisection goes on from the last good mesh. */
+bool adaptation_make_mesh(const struct adaptation *adaptation, const struct sizing *sizing,
+                          struct mesh **mesh, struct error *error)
+{
+    bool remeshes = adaptation_remeshes(adaptation->job);
+    if (remeshes && refine_remesh(adaptation->shape, sizing, mesh, error)) {
+        return true;
+    }
+    if (remeshes && error->code != ERROR_MESHING_FAILED) {
+        return false;
+    }
+    return refine_bisect(sizing, adaptation->job->limits.max_elements, mesh, error);
+}
+
+enum loop_stop adaptation_limit(const struct adaptation *adaptation, double cell_count)
+{
+    const struct pace *pace = adaptation->pace;
+    if (cell_count > adaptation->job->limits.max_elements) {
+        return LOOP_MAX_ELEMENTS;
+    }
+    /* A step's time grows a little faster than its size, more so in 3D. */
+    double seconds =
+        pace->seconds * pow(cell_count / pace->count, adaptation->job->dim == 2 ? 1.15 : 1.5);
+    return clock_seconds() + seconds > pace->deadline ? LOOP_MAX_SECONDS : LOOP_RUNNING;
+}

@@ -1,0 +1,104 @@
+/* Bisection of the cells whose error is over a threshold, which the marking sets: a fraction of the
+ * largest error or an even share of the target (Kestranek, 2001, section 4.1), or so that the
+ * marked cells hold a fraction of e^2 (Dorfler, 1996). */
+#include <stdlib.h>
+
+#include "adapt/adaptation.h"
+#include "mesh/bisect.h"
+
+/* A step may mark few cells, so gain is looked for only once the mesh has grown this much. */
+static const double PATIENT_GROWTH = 3;
+
+struct marks {
+    const struct estimate *estimate;
+    double threshold; /* a squared error */
+    double fall;      /* of a cell's squared error with one bisection, if the solution is smooth */
+    int dim;
+};
+
+static enum loop_stop judge(struct adaptation *adaptation)
+{
+    const struct pace *pace = adaptation->pace;
+    enum loop_stop stop = adaptation_judge(adaptation);
+    if (adaptation->mark_error == 0 || pace->error < 0.97 * adaptation->mark_error) {
+        adaptation->mark_error = pace->error;
+        adaptation->mark_count = pace->count;
+    }
+    bool patient = pace->count < PATIENT_GROWTH * adaptation->mark_count;
+    return stop == LOOP_STAGNATION && patient ? LOOP_RUNNING : stop;
+}
+
+static int falling(const void *left, const void *right)
+{
+    double a = *(const double *)left;
+    double b = *(const double *)right;
+    return (a < b) - (a > b);
+}
+
+/* `errors` are the cells' squared errors, in falling order. */
+static double threshold(const struct job *job, const struct estimate *estimate,
+                        const double *errors, index_t count)
+{
+    double fraction = job->method.fraction;
+    if (job->method.marking == JOB_MARKING_FIXED_FRACTION) {
+        return fraction * fraction * errors[0];
+    }
+    if (job->method.marking == JOB_MARKING_EQUIDISTRIBUTION) {
+        return job->target_accuracy * job->target_accuracy * estimate->norm / count;
+    }
+    index_t last = 0;
+    double sum = errors[0];
+    while (last + 1 < count && sum < fraction * estimate_total(estimate)) {
+        sum += errors[++last];
+    }
+    return errors[last];
+}
+
+/* Halves a cell again while its halves would still be marked, but at most to half its size. */
+static bool is_marked(void *context, index_t ancestor, int generation, const vec *corners)
+{
+    (void)corners;
+    const struct marks *marks = context;
+    return generation < marks->dim &&
+           estimate_cell(marks->estimate, ancestor) * pow(marks->fall, generation) >=
+               marks->threshold;
+}
+
+static bool next_mesh(struct adaptation *adaptation, struct mesh **next, enum loop_stop *stop,
+                      struct error *error)
+{
+    const struct job *job = adaptation->job;
+    const struct mesh *mesh = adaptation->step->solution->space.mesh;
+    struct marks marks = {.estimate = adaptation->step->estimate,
+                          .fall = pow(0.5, 1 + 2.0 * job->degree / job->dim),
+                          .dim = job->dim};
+    struct pool scratch = {0};
+    double *errors = NULL;
+    if (!POOL_ARRAY(&scratch, errors, mesh->cell_count)) {
+        return error_no_memory(error);
+    }
+    for (index_t cell = 0; cell < mesh->cell_count; cell++) {
+        errors[cell] = estimate_cell(marks.estimate, cell);
+    }
+    qsort(errors, (size_t)mesh->cell_count, sizeof *errors, falling);
+    marks.threshold = threshold(job, marks.estimate, errors, mesh->cell_count);
+    pool_release(&scratch);
+
+    struct mesh *finer = NULL;
+    if (!bisect_mesh(job, adaptation->shape, mesh, is_marked, &marks, job->limits.max_elements,
+                     &finer, error)) {
+        return false;
+    }
+    *stop = adaptation_limit(adaptation, finer->cell_count);
+    if (finer->cell_count == mesh->cell_count) {
+        *stop = mesh->cell_count < job->limits.max_elements ? LOOP_STAGNATION : LOOP_MAX_ELEMENTS;
+    }
+    if (*stop == LOOP_RUNNING) {
+        *next = finer;
+    } else {
+        mesh_destroy(finer);
+    }
+    return true;
+}
+
+const struct adaptation_method adaptation_marked = {judge, next_mesh};

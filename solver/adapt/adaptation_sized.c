@@ -1,0 +1,31 @@
+/* The optimal mesh for a prescribed accuracy (Coorevits, Hild and Pelle, 2000, section 6.2). */
+#include "adapt/adaptation.h"
+
+static bool next_mesh(struct adaptation *adaptation, struct mesh **next, enum loop_stop *stop,
+                      struct error *error)
+{
+    const struct loop_step *step = adaptation->step;
+    struct sizing_goal goal = pace_goal(adaptation->pace, adaptation_remeshes(adaptation->job));
+    while (*stop == LOOP_RUNNING) {
+        struct sizing sizing;
+        struct mesh *mesh = NULL;
+        bool ok =
+            sizing_plan(&sizing, step->solution, step->estimate, step->exponents, goal, error);
+        if (ok) {
+            *stop = pace_judge_plan(adaptation->pace, &sizing, goal);
+            ok = *stop != LOOP_RUNNING || adaptation_make_mesh(adaptation, &sizing, &mesh, error);
+        }
+        pool_release(&sizing.pool);
+        if (!ok || !mesh) {
+            return ok;
+        }
+        if (pace_accepts_mesh(adaptation->pace, mesh->cell_count, &goal, stop)) {
+            *next = mesh;
+            return true;
+        }
+        mesh_destroy(mesh);
+    }
+    return true;
+}
+
+const struct adaptation_method adaptation_sized = {adaptation_judge, next_mesh};

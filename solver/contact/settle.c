@@ -1,0 +1,48 @@
+#include "contact/settle.h"
+
+#include <string.h>
+
+#include "contact/admissible.h"
+#include "contact/motions.h"
+#include "contact/nodal.h"
+
+/* A traction acts a little away from its node, so the balance of moments is posed anew. */
+static bool rebuild_traction(struct solution *solution, struct pool *pool,
+                             struct condensed *problem, struct error *error)
+{
+    struct motions motions;
+    double *unused = NULL;
+    return (POOL_ARRAY(pool, unused, problem->size) || error_no_memory(error)) &&
+           nodal_rebuild(&solution->mortar, &solution->pairing, solution->forces, error) &&
+           motions_balance(&motions, pool, solution, problem, unused, error);
+}
+
+bool settle_forces(struct solution *solution, struct pool *pool, struct condensed *problem,
+                   vec *applied, struct error *error)
+{
+    const struct space *space = &solution->space;
+    const struct job_method *method = &space->job->method;
+    bool nodal = method->discretisation == JOB_DISCRETISATION_NODAL;
+    solution->solved_forces = solution->forces;
+    solution->equilibrium = solution->displacement;
+    if (method->solver != JOB_SOLVER_NEWTON) {
+        solution->unconverged = admissible_misfit(problem, solution->forces, solution->gaps);
+    } else if (!nodal) {
+        return true;
+    }
+    if (!POOL_ARRAY(&solution->pool, solution->solved_forces, problem->size) ||
+        !POOL_ARRAY(&solution->pool, solution->equilibrium, space->node_count)) {
+        return error_no_memory(error);
+    }
+    memcpy(solution->solved_forces, solution->forces, (size_t)problem->size * sizeof(double));
+    if ((nodal && !rebuild_traction(solution, pool, problem, error)) ||
+        !admissible_restore(problem, solution->forces, solution->gaps, error)) {
+        return false;
+    }
+    for (index_t node = 0; node < space->node_count; node++) {
+        solution->equilibrium[node] = solution->displacement[node];
+        applied[node] = vec_scale(-1, applied[node]);
+    }
+    mortar_add_forces(&solution->mortar, solution->forces, applied);
+    return factor_solve(&solution->factor, applied, solution->equilibrium, error);
+}
