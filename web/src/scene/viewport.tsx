@@ -25,7 +25,16 @@ interface ViewportProps {
 
 function Triad({ rig, dim }: { rig: Rig; dim: number }) {
   return (
-    <g class="triad" transform={`translate(${dim === 2 ? 18 : 42} ${rig.size.y - 18 * dim + 16})`}>
+    <g
+      class="triad"
+      transform={`translate(${dim === 2 ? 18 : 42} ${rig.size.y - (dim === 2 ? 18 : 42)})`}
+    >
+      <rect
+        {...(dim === 2
+          ? { x: -10, y: -42, width: 52, height: 52 }
+          : { x: -39, y: -39, width: 78, height: 78 })}
+        rx={6}
+      />
       {AXES.slice(0, dim).map((name, axis) => {
         const { x, y } = rig.projectDirection(new Vector3().setComponent(axis, 1));
         return (

@@ -18,7 +18,7 @@ const LINE_HEIGHT = 14;
 const LETTER_WIDTH = 6.1;
 const COLUMN_GAP = 7;
 /** Clear of the buttons and the axes. */
-const COLUMN_INSET = { top: 40, bottom: 80 };
+const COLUMN_INSET = { top: 40, bottom: 84 };
 
 /** The middle of a floor lies under the bodies. This corner is in view, with y up or with z. */
 function nearCorner({ facets }: Surface): Vector3 {
