@@ -130,7 +130,6 @@ static void await_end(struct request *request, double seconds)
                                       {api->stop, POLLIN, 0},
                                       {request->peer->socket, POLLRDHUP, 0}};
             poll(events, 3, (int)ceil(1000 * seconds));
-            request_authenticate(request); /* the token may have been revoked since */
         } else if (!ended) {
             reply_too_many(request, "requests are waiting");
         }
@@ -140,6 +139,9 @@ static void await_end(struct request *request, double seconds)
     }
     if (hold.bell >= 0) {
         close(hold.bell);
+    }
+    if (!request->status) {
+        request_authenticate(request); /* the token may have been revoked since */
     }
 }
 
