@@ -26,6 +26,7 @@ struct local {
     struct pollfd *events;
     struct process *standby; /* oldest first */
     int standby_count;
+    struct process leaving; /* killed after its last word, and not yet reaped, if pid > 0 */
     double respawn_time;
     double sample_time;
 };
@@ -166,6 +167,30 @@ static void wait_for_news(const struct local *local, const struct run *runs, int
     poll(local->events, count, hurry ? 0 : count > 1 ? SAMPLE_MILLISECONDS : IDLE_MILLISECONDS);
 }
 
+static void reap_leaver(struct local *local)
+{
+    if (local->leaving.pid > 0) {
+        process_close(&local->leaving);
+    }
+}
+
+/* A worker that has written its result and closed its output has only its libraries to unload,
+ * which can take as long as a small job. Its job does not wait for that. */
+static bool dismiss_if_done(struct local *local, struct run *run)
+{
+    char path[PATH_MAX];
+    store_job_path(local->store, run->ticket.id, "result.json", path);
+    if (run->local.process.output >= 0 || access(path, F_OK) != 0) {
+        return false;
+    }
+    process_kill(&run->local.process);
+    reap_leaver(local);
+    local->leaving = run->local.process;
+    run->end = RUN_EXITED;
+    snprintf(run->how, sizeof run->how, "wrote something unreadable");
+    return true;
+}
+
 static void local_watch(void *state, struct run *runs, int wake, bool hurry)
 {
     struct local *local = state;
@@ -173,6 +198,9 @@ static void local_watch(void *state, struct run *runs, int wake, bool hurry)
         replenish(local);
     }
     wait_for_news(local, runs, wake, hurry);
+    if (local->leaving.pid > 0 && process_has_ended(&local->leaving)) {
+        reap_leaver(local);
+    }
     bool sample = clock_seconds() >= local->sample_time;
     if (sample) {
         local->sample_time = clock_seconds() + 0.9e-3 * SAMPLE_MILLISECONDS;
@@ -187,7 +215,7 @@ static void local_watch(void *state, struct run *runs, int wake, bool hurry)
         if (ended) {
             process_describe_end(process_close(&run->local.process), run->how, sizeof run->how);
             run->end = run->local.killed_for != RUN_ALIVE ? run->local.killed_for : RUN_EXITED;
-        } else {
+        } else if (!dismiss_if_done(local, run)) {
             enforce(local, run, sample);
         }
     }
@@ -206,6 +234,7 @@ static void local_close(void *state, struct run *runs)
     for (int i = 0; i < local->standby_count; i++) {
         process_close(&local->standby[i]);
     }
+    reap_leaver(local);
     pool_release(&local->pool);
 }
 

@@ -84,6 +84,9 @@ def main():
     error = {"relative": 0.25, "guaranteed": True}
     result = {"target_met": None, "stopped_by": "single_solve", "error": error, "steps": steps}
     write("result.json", json.dumps({**result, "name": job.get("name")}))
+    if job.get("labels", {}).get("exit") == "slow":
+        os.close(sys.stdout.fileno())
+        time.sleep(120)
 
 
 main()

@@ -91,6 +91,14 @@ def test_workers_are_started_ahead_and_replaced(scripted):
     assert daemon.wait(daemon.submit(job()))["attempts"] == 1
 
 
+def test_a_result_does_not_wait_for_its_worker_to_exit(scripted):
+    daemon = scripted()
+    made = [daemon.submit(job(exit="slow")) for _ in range(3)]
+    assert [daemon.wait(job_id)["state"] for job_id in made] == ["succeeded"] * 3
+    pids = {attempts(daemon, job_id)[0]["pid"] for job_id in made}
+    eventually(lambda: pids.isdisjoint(children(daemon)))
+
+
 def test_a_lone_job_gets_several_threads_and_cores_are_never_exceeded(scripted):
     daemon = scripted(cores=4, workers=8)
     first = daemon.submit(job("await"))
