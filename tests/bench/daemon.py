@@ -65,7 +65,7 @@ class Client:
 
 
 def store_jobs(state: Path) -> None:
-    """Rows of ended jobs with eight steps each, written directly, and their empty folders."""
+    """Rows of ended jobs with eight steps each, written directly. No request reads their files."""
     chance = random.Random(1)
     seconds = dict.fromkeys(("mesh", "solve", "estimate", "total"), chance.random())
     step = {"elements": 9000, "dofs": 9500, "error": 0.0123, "iterations": 7, "seconds": seconds}
@@ -76,6 +76,7 @@ def store_jobs(state: Path) -> None:
         "failed": json.dumps({"code": "no_equilibrium", "message": "nothing holds the body"}),
     }
     with closing(sqlite3.connect(state / "abut.db")) as database, database:
+        database.execute("PRAGMA cache_size = -400000")
         for n in range(1, STORED + 1):
             end = "failed" if chance.random() < 0.02 else "succeeded"
             labels = json.dumps({"suite": "nightly", "commit": str(n // 50)})
@@ -85,7 +86,6 @@ def store_jobs(state: Path) -> None:
                 " VALUES (?, ?, 'bracket', ?, 1, 2, 3, 1, 1, 0, ?, ?, 8, ?)",
                 (f"{n:016x}", f"user{n % USERS}", end, labels, outcomes[end], steps),
             )
-            (state / "jobs" / f"{n:016x}").mkdir()
 
 
 def overhead(daemon: Any) -> Row:
