@@ -15,7 +15,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
-from harness import Daemon, eventually
+from harness import SOURCE, Daemon, eventually
 from scripted import WORKER, attempts, children, folder, is_running, job, listed, parked, release
 
 
@@ -257,3 +257,30 @@ def test_every_job_ends_once_through_random_kills(tmp_path):
         ("succeeded", len(made))
     ]
     print(len(made), "jobs;", log.count("will run again"), "attempts were cut short")
+
+
+def test_a_state_directory_of_format_1_opens(new_daemon):
+    """The files under formats/ are frozen: a later version must open them as they are."""
+    daemon = new_daemon()
+    shutil.copytree(SOURCE / "tests/system/formats/state-1", daemon.state)
+    with contextlib.closing(sqlite3.connect(daemon.state / "abut.db")) as database:
+        database.executescript((daemon.state / "abut.sql").read_text())
+    daemon.start()
+    jobs = {entry["name"]: entry for entry in daemon.get("/v1/jobs").json["jobs"]}
+    for name, state in [
+        ("done", "succeeded"),
+        ("lost", "failed"),
+        ("dropped", "cancelled"),
+        ("interrupted", "succeeded"),
+        ("waiting", "succeeded"),
+    ]:
+        assert daemon.wait(jobs[name]["id"])["state"] == state
+    done = jobs["done"]
+    force = daemon.get(done["links"]["result"]).json["contacts"]["seat"]["force"]
+    assert force[1] == pytest.approx(20)
+    assert daemon.get(done["links"]["steps"] + "/last/mesh.json").json["cells"]
+    posted = daemon.get(done["links"]["input"]).body
+    assert daemon.submit(posted, headers={"Idempotency-Key": "first"}) == done["id"]
+    assert listed(daemon, "label=part=seat") == [done["id"]]
+    assert jobs["lost"]["owner"] == "ana"
+    assert "ana user revoked" in " ".join(daemon.command("token", "list").stdout.split())

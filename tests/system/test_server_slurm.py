@@ -49,6 +49,13 @@ def test_a_job_runs_as_configured_and_shows_its_progress(on_slurm, cluster, tmp_
     assert not (daemon.state / "abut.db").exists()
 
 
+def test_the_real_worker_solves_under_slurm(on_slurm):
+    daemon = on_slurm(worker_memory="1G")
+    links = daemon.wait(daemon.submit(job()))["links"]
+    assert daemon.get(links["result"]).json["contacts"]["seat"]["force"][1] == pytest.approx(20)
+    assert b"<svg" in daemon.get(links["steps"] + "/last/error.svg").body
+
+
 def test_failures_and_crashes_end_as_they_do_locally(on_slurm):
     daemon = on_slurm(worker=WORKER)
     made = [daemon.submit(job(script)) for script in ("fail:not_converged", "crash", "crash-once")]
