@@ -200,12 +200,16 @@ bool condensed_project(const struct condensed *problem, const double *centre, do
         dual.damping = fmax(dual.damping, 1e-13 * problem->cones[c].ratio / problem->cones[c].mass);
     }
     memset(motions, 0, (size_t)count * sizeof *motions);
+    double last = INFINITY;
     for (int iteration = 0; iteration < 50; iteration++) {
         evaluate(&dual, motions, imbalance, true);
-        if (cblas_dnrm2(count, imbalance, 1) <= 1e-14 * traction_norm(problem, forces) ||
-            !dense_cholesky(count, dual.hessian)) {
+        double left = cblas_dnrm2(count, imbalance, 1);
+        /* Round-off in the centre can stall it a little short. */
+        double enough = (left > 0.5 * last ? 1e-11 : 1e-14) * traction_norm(problem, forces);
+        if (left <= enough || !dense_cholesky(count, dual.hessian)) {
             break;
         }
+        last = left;
         memcpy(step, imbalance, (size_t)count * sizeof *step);
         dense_cholesky_solve(count, dual.hessian, step);
         search_line(&dual, motions, step, imbalance);
