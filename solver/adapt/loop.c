@@ -59,6 +59,7 @@ static bool solve(struct loop *loop, struct error *error)
     for (int attempt = 0;; attempt++) {
         struct solution_options options = {
             .previous = loop->step.index > 0 ? &loop->previous : NULL,
+            .deadline = loop->pace.deadline,
             .tightenings = loop->tightenings,
             .memory = loop->options->memory -
                       estimate_bytes(job->dim, job->degree, loop->mesh->cell_count),

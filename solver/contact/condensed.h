@@ -28,6 +28,7 @@ struct contact_iterate {
     /* force - r w as the previous mesh had it, which says what is open, stuck and slipping; or NULL
      */
     const double *hint;
+    double deadline; /* by clock_seconds, for the solvers that can stop early; 0: none */
     int iterations;
     bool exhausted; /* the solver stopped short of its tolerance */
 };

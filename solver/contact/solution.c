@@ -133,7 +133,7 @@ static bool solve(struct solution *solution, struct pool *pool,
     const struct job_method *method = &solution->space.job->method;
     struct condensed problem = {0};
     struct motions motions = {0};
-    struct contact_iterate iterate = {.forces = solution->forces};
+    struct contact_iterate iterate = {.forces = solution->forces, .deadline = options->deadline};
     vec *free_forces = NULL;
     vec *contact_forces = NULL;
     double *hint = NULL;

@@ -38,6 +38,7 @@ struct solution {
 
 struct solution_options {
     const struct contact_memory *previous; /* a start for the iteration, or NULL */
+    double deadline;                       /* see contact_iterate */
     int tightenings;                       /* see solvers_run */
     double memory; /* bytes that the process may reach; a solve that would pass them is
                       out_of_memory */

@@ -20,7 +20,7 @@ bool solver_augmented_lagrangian(const struct condensed *problem, const struct j
         error_no_memory(error);
     int round = 0;
     iterate->exhausted = true;
-    for (; ok && iterate->exhausted && round < method->max_iterations; round++) {
+    for (; ok && solver_goes_on(method, iterate, round); round++) {
         ok = solver_penalised(problem, method->penalty * pow(SHRINKAGE, round),
                               round > 0 ? iterate->forces : NULL, iterate, error);
         condensed_gaps(problem, iterate->forces, iterate->motions, gaps);

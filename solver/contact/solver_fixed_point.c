@@ -23,7 +23,8 @@ struct fixed_point {
     double *hint;
     double *coulomb; /* each cone's friction times pressure, relaxed */
     bool *stuck;
-    double share; /* of the change in that limit which a round takes */
+    bool *released; /* it slipped under a limit lowered to its shear */
+    double share;   /* of the change in that limit which a round takes */
     double last_change;
 };
 
@@ -54,9 +55,11 @@ static void find_stuck(struct fixed_point *state)
     }
     for (int c = 0; c < problem->cone_count; c++) {
         const struct cone *cone = &problem->cones[c];
+        bool was_stuck = state->stuck[c];
         state->stuck[c] = admissible_tangential(cone, state->gaps) <= state->tolerance * reach &&
                           admissible_tangential(cone, forces) <
                               (1 - state->tolerance) * cone->friction * forces[cone->first];
+        state->released[c] |= was_stuck && !state->stuck[c];
     }
 }
 
@@ -74,7 +77,8 @@ static bool shear_holds_a_body(const struct condensed *problem, const struct con
 /* Sets the next limits, and returns their largest change as a traction, over the largest limit.
  *
  * As in the paper, a stuck multiplier's limit is its present shear. Not so where friction holds a
- * floating body, which would then be on the point of sliding. */
+ * floating body, which would then be on the point of sliding, nor for a second time, as it
+ * could stick and slip by turns for ever. */
 static double update_limits(struct fixed_point *state)
 {
     const struct condensed *problem = state->problem;
@@ -89,7 +93,7 @@ static double update_limits(struct fixed_point *state)
         double step = cone->friction * state->forces[cone->first] - state->coulomb[c];
         state->coulomb[c] += state->share * step;
         double limit = state->coulomb[c];
-        if (state->stuck[c] && !shear_holds_a_body(problem, cone)) {
+        if (state->stuck[c] && !state->released[c] && !shear_holds_a_body(problem, cone)) {
             limit = fmin(limit, admissible_tangential(cone, state->forces));
         }
         struct cone *given = &state->tresca.cones[c];
@@ -131,7 +135,7 @@ static bool run(struct fixed_point *state, const struct job_method *method, stru
     state->last_change = INFINITY;
     int round = 0;
     iterate->exhausted = true;
-    for (bool solved = true; solved && iterate->exhausted && round < method->max_iterations;) {
+    for (bool solved = true; solved && solver_goes_on(method, iterate, round);) {
         if (!solve_tresca(state, &solved, error)) {
             return false;
         }
@@ -163,6 +167,7 @@ bool solver_fixed_point(const struct condensed *problem, const struct job_method
     POOL_ARRAY(&state.pool, state.tresca.cones, problem->cone_count);
     POOL_ARRAY(&state.pool, state.coulomb, problem->cone_count);
     POOL_ARRAY(&state.pool, state.stuck, problem->cone_count);
+    POOL_ARRAY(&state.pool, state.released, problem->cone_count);
     POOL_ARRAY(&state.pool, state.forces, problem->size);
     POOL_ARRAY(&state.pool, state.gaps, problem->size);
     POOL_ARRAY(&state.pool, state.hint, problem->size);

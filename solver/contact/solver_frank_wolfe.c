@@ -159,7 +159,7 @@ static void run(struct hull *hull, const struct job_method *method, struct conta
     memset(hull->forces, 0, (size_t)problem->size * sizeof *hull->forces);
     measure(hull);
     iterate->exhausted = true;
-    while (iterate->iterations < method->max_iterations) {
+    while (solver_goes_on(method, iterate, iterate->iterations)) {
         if (admissible_residual(problem, hull->forces, hull->gaps) <= method->tolerance) {
             if (move_anchors(hull) <= 1e-3 * method->tolerance + 1e-14) {
                 iterate->exhausted = false;

@@ -133,7 +133,7 @@ bool solver_uzawa(const struct condensed *problem, const struct job_method *meth
         condensed_gaps(problem, iterate->forces, iterate->motions, uzawa.gaps);
     }
     iterate->exhausted = true;
-    while (ok && iterate->exhausted && iterate->iterations < method->max_iterations) {
+    while (ok && solver_goes_on(method, iterate, iterate->iterations)) {
         double square = 0;
         ok = find_move(&uzawa, &square, error);
         double distance = sqrt(square) / uzawa.step;

@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "base/clock.h"
+
 /* The iteration error goes as the square root of the tolerance, so this cuts it about sixfold. */
 static const double TIGHTENING = 0.03;
 /* Round-off allows little less. */
@@ -16,6 +18,13 @@ static double tightened(const struct job_method *method, int tightenings)
 bool solvers_can_tighten(const struct job_method *method, int tightenings)
 {
     return method->solver != JOB_SOLVER_NEWTON && tightened(method, tightenings + 1) >= TIGHTEST;
+}
+
+bool solver_goes_on(const struct job_method *method, const struct contact_iterate *iterate,
+                    int done)
+{
+    bool late = done > 0 && iterate->deadline > 0 && clock_seconds() > iterate->deadline;
+    return iterate->exhausted && done < method->max_iterations && !late;
 }
 
 bool solvers_run(const struct condensed *problem, const struct job_method *method, int tightenings,

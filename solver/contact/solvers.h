@@ -27,6 +27,10 @@ contact_solver solver_penalty;
 contact_solver solver_uzawa;
 contact_solver solver_frank_wolfe;
 
+/* After so many iterations: is the solver short of its tolerance, with iterations and time left? */
+bool solver_goes_on(const struct job_method *method, const struct contact_iterate *iterate,
+                    int done);
+
 /* Solves with a spring of compliance penalty / stiffness behind each multiplier. The springs are at
  * rest under the forces `preload`; NULL is none. */
 bool solver_penalised(const struct condensed *problem, double penalty, const double *preload,

@@ -37,7 +37,7 @@ static void warn_of_method(json_t *warnings, const struct loop_step *step)
         warn(warnings,
              json_sprintf("The contact solver stopped short of its tolerance after %d iterations. "
                           "The error includes the roughly %.2g%% that this leaves. Raise "
-                          "method.max_iterations, or use the solver newton.",
+                          "method.max_iterations, allow more time, or use the solver newton.",
                           solution->iterations,
                           100 * fmin(estimate_relative(step->estimate, solution->unconverged),
                                      step->error)));
