@@ -7,9 +7,6 @@
 #include "estimate/kinematic.h"
 #include "estimate/split.h"
 
-/* A stress under this share of `scale` is round-off. */
-static const double STRESS_FREE = 1e-18;
-
 static double sum_cells(const double *values, index_t count)
 {
     double sum = 0;
@@ -159,22 +156,10 @@ bool estimate_compute(struct estimate *estimate, const struct solution *solution
     measure_energies(estimate, solution);
     contact_error_add(solution, estimate);
     add_faceting(estimate, space);
-    if (!estimators_find(space->job->method.estimator)(solution, estimate, error)) {
-        return false;
-    }
-    estimate->bulk = sum_cells(estimate->cell_bulk, cell_count);
     estimate->contact = sum_cells(estimate->cell_contact, cell_count);
     estimate->geometry = sum_cells(estimate->cell_geometry, cell_count);
     estimate->iteration += estimate->contact;
-    estimate->stress_free =
-        estimate->norm + estimate_total(estimate) <= STRESS_FREE * estimate->scale;
-    if (!isfinite(estimate_total(estimate)) || !isfinite(estimate->norm) ||
-        !isfinite(estimate->potential)) {
-        return error_fail(
-            error, ERROR_NOT_CONVERGED,
-            "the solution overflowed; check the units of the lengths, moduli and loads");
-    }
-    return true;
+    return estimators_run(solution, estimate, error);
 }
 
 double estimate_bytes(int dim, int degree, index_t cell_count)

@@ -43,6 +43,7 @@ struct estimate {
     double
         scale; /* |C strain|^2 for strains as large as the displacements allow: round-off's size */
     bool stress_free;
+    double compared[JOB_ESTIMATOR_COUNT]; /* the relative error by those in method.compare */
 
     double strain_energy;
     double potential;

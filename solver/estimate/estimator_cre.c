@@ -68,3 +68,18 @@ bool estimator_cre(const struct solution *solution, struct estimate *estimate, s
     pool_release(&statics.pool);
     return ok;
 }
+
+/* The construction of Coorevits, Hild and Pelle (2000), section 5.3.1: as admissible, but with the
+ * tractions nearest the finite element's instead of those of least energy. */
+bool estimator_cre_classic(const struct solution *solution, struct estimate *estimate,
+                           struct error *error)
+{
+    struct statics statics;
+    bool ok = statics_create(&statics, solution, estimate->displacement, error);
+    if (ok) {
+        statics_balance(&statics);
+        ok = statics_equilibrate(&statics, error) && measure(&statics, estimate, error);
+    }
+    pool_release(&statics.pool);
+    return ok;
+}

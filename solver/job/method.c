@@ -87,14 +87,14 @@ static void read_adaptation(const struct job_node *method)
 void job_read_method(struct job_node at)
 {
     if (!at.json ||
-        !job_read_object(at, JOB_WORDS("solver", "discretisation", "estimator", "adaptation",
-                                       "tolerance", "max_iterations", "penalty", "closing_pass",
-                                       "solve_further", "marking", "fraction", "elements"))) {
+        !job_read_object(at,
+                         JOB_WORDS("solver", "discretisation", "estimator", "compare", "adaptation",
+                                   "tolerance", "max_iterations", "penalty", "closing_pass",
+                                   "solve_further", "marking", "fraction", "elements"))) {
         return;
     }
-    struct job_method *method = &at.parser->job->method;
     read_solver(&at);
     read_discretisation(&at);
-    method->estimator = read_entry(job_member(&at, "estimator"), JOB_WORDS("cre"));
+    job_read_estimators(&at);
     read_adaptation(&at);
 }

@@ -20,7 +20,21 @@ enum job_discretisation {
 
 enum job_estimator {
     JOB_ESTIMATOR_CRE,
+    JOB_ESTIMATOR_CRE_CLASSIC,
+    JOB_ESTIMATOR_CRE_P3,
+    JOB_ESTIMATOR_ZZ,
+    JOB_ESTIMATOR_SPR,
+    JOB_ESTIMATOR_ZZ_AVERAGE,
+    JOB_ESTIMATOR_RESIDUAL,
+    JOB_ESTIMATOR_RESIDUAL_REDUCED,
+    JOB_ESTIMATOR_BABUSKA_MILLER,
+    JOB_ESTIMATOR_DUALITY,
+    JOB_ESTIMATOR_BUBBLE,
+    JOB_ESTIMATOR_COUNT,
 };
+
+/* As the job and the result spell it. */
+const char *job_estimator_name(enum job_estimator estimator);
 
 enum job_adaptation {
     JOB_ADAPTATION_AUTOMATIC, /* not named: bisect if any body is an imported mesh, else remesh */
@@ -41,6 +55,8 @@ struct job_method {
     enum job_discretisation discretisation;
     enum job_estimator estimator;
     enum job_adaptation adaptation;
+    int compare_count; /* estimators to report beside it, each once */
+    enum job_estimator compare[JOB_ESTIMATOR_COUNT];
 
     /* Options, which stand beside the choices in `method` under these names. */
     double tolerance;   /* every solver but newton and penalty */

@@ -68,6 +68,9 @@ void job_read_method(struct job_node at);
 /* For a choice in `method` that is built for degree 1: takes that, unless the job asks for more. */
 void job_need_degree_one(struct job_node choice, const struct job_node *method);
 
+/* method_estimator.c */
+void job_read_estimators(const struct job_node *method);
+
 /* method_options.c; after the choices that they belong to. */
 void job_read_solver_options(const struct job_node *at);
 void job_read_adaptation_options(const struct job_node *at, bool bisects, bool steps_given);

@@ -32,6 +32,23 @@ json_t *result_vector(vec v, int dim)
     return json_pack(dim == 2 ? "[ff]" : "[fff]", v.c[0] + 0.0, v.c[1] + 0.0, v.c[2] + 0.0);
 }
 
+/* Adds the errors by the estimators in method.compare to an object, which it takes over. */
+static json_t *with_comparison(const struct loop_step *step, json_t *object)
+{
+    const struct job_method *method = &step->solution->space.job->method;
+    bool ok =
+        method->compare_count == 0 || json_object_set_new(object, "compare", json_object()) == 0;
+    for (int i = 0; ok && i < method->compare_count; i++) {
+        enum job_estimator name = method->compare[i];
+        ok = json_object_set_new(json_object_get(object, "compare"), job_estimator_name(name),
+                                 json_real(step->estimate->compared[name])) == 0;
+    }
+    if (!ok) {
+        json_decref(object);
+    }
+    return ok ? object : NULL;
+}
+
 static json_t *describe_error(const struct loop_step *step)
 {
     const struct estimate *estimate = step->estimate;
@@ -50,8 +67,8 @@ static json_t *describe_error(const struct loop_step *step)
     return json_pack("{sf sf sb so so ss so sf}", "relative", step->error, "absolute",
                      sqrt(job->thickness * estimate_total(estimate)), "guaranteed",
                      estimate->caveats == 0, "caveats", caveats, "explanations", explanations,
-                     "estimator", "cre", "parts", parts, "iteration",
-                     estimate_relative(estimate, estimate->iteration));
+                     "estimator", job_estimator_name(job->method.estimator), "parts", parts,
+                     "iteration", estimate_relative(estimate, estimate->iteration));
 }
 
 static json_t *describe_bodies(const struct space *space, const struct snapshot *snapshot,
@@ -101,9 +118,10 @@ bool result_describe(const struct loop_step *step, const struct snapshot *snapsh
                                  space->mesh->cell_count, "dofs", space->node_count * space->dim,
                                  "degree", space->degree);
         *description = json_pack(
-            "{so so so so so so so so}", "error", describe_error(step), "energy", energy, "mesh",
-            mesh, "contacts", contacts, "supports", result_supports(step->solution), "probes",
-            probes, "bodies", bodies, "warnings", result_warnings(step, snapshot, peaks, history));
+            "{so so so so so so so so}", "error", with_comparison(step, describe_error(step)),
+            "energy", energy, "mesh", mesh, "contacts", contacts, "supports",
+            result_supports(step->solution), "probes", probes, "bodies", bodies, "warnings",
+            result_warnings(step, snapshot, peaks, history));
         ok = *description || error_no_memory(error);
     }
     pool_release(&scratch);
@@ -115,11 +133,13 @@ json_t *result_step_entry(const struct loop_step *step, double output_seconds)
     const struct space *space = &step->solution->space;
     double total =
         step->mesh_seconds + step->solve_seconds + step->estimate_seconds + output_seconds;
-    return json_pack("{si si sf si s{sf sf sf sf sf}}", "elements", space->mesh->cell_count, "dofs",
-                     space->node_count * space->dim, "error", step->error, "iterations",
-                     step->solution->iterations, "seconds", "mesh", step->mesh_seconds, "solve",
-                     step->solve_seconds, "estimate", step->estimate_seconds, "output",
-                     output_seconds, "total", total);
+    json_t *entry =
+        json_pack("{si si sf si s{sf sf sf sf sf}}", "elements", space->mesh->cell_count, "dofs",
+                  space->node_count * space->dim, "error", step->error, "iterations",
+                  step->solution->iterations, "seconds", "mesh", step->mesh_seconds, "solve",
+                  step->solve_seconds, "estimate", step->estimate_seconds, "output", output_seconds,
+                  "total", total);
+    return with_comparison(step, entry);
 }
 
 json_t *result_assemble(const struct job *job, json_t *description, json_t *steps,
