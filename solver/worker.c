@@ -146,6 +146,7 @@ static FILE *claim_standard_output(void)
 
 int main(int argc, char **argv)
 {
+    memory_retain();
     struct order order = {.threads = 1, .memory = INFINITY, .seconds = INFINITY};
     int status = read_arguments(argc, argv, &order);
     FILE *progress = status < 0 ? claim_standard_output() : NULL;

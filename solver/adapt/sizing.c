@@ -181,12 +181,14 @@ static double graded_count(int dim, int near_corners, double power, double near,
     double far_root = pow(far, 1 / power);
     double sum = 0;
     double measure = 0;
-    for (double top = 1; top > 0.05 * near_root / far_root || top > 0.01; top *= 0.7) {
+    double top = 1;
+    while (top > 0.05 * near_root / far_root || top > 0.01) {
         double t = 0.85 * top;
         double weight = top * pow(t, dim - near_corners) * pow(1 - t, near_corners - 1);
         double size = fmin(pow(near_root + t * (far_root - near_root), power), near + STEEPEST * t);
         sum += weight * pow(size, -dim);
         measure += weight;
+        top *= 0.7;
     }
     return sum / measure;
 }
@@ -224,8 +226,10 @@ static void predict_cell(const struct planner *planner, index_t cell, double lev
     double present = (estimate->cell_bulk[cell] + estimate->cell_contact[cell]) / estimate->norm;
     double after = present * exp(2 * space->degree * fmin(smooth, ceiling));
     if (power < 1 && smooth < 0) {
-        /* Graded as it should be, each new cell has the common error. */
-        after = fmin(present, fmax(after, cells * exp(level)));
+        /* Graded as it should be, each new cell has the common error. No grading does worse
+         * than uniform refinement. */
+        after = fmin(fmax(after, cells * exp(level)),
+                     present * exp(2 * cell_exponent(planner, cell) * smooth));
     }
     *count += cells;
     *squared += after;

@@ -57,9 +57,7 @@ static void build(struct boxtree_node *nodes, index_t at, const struct box *boxe
     if (count == 1) {
         return;
     }
-    vec extent = vec_sub(box.max, box.min);
-    int axis = extent.c[1] > extent.c[0];
-    axis = extent.c[2] > extent.c[axis] ? 2 : axis;
+    int axis = box_widest_axis(box);
     index_t half = count / 2;
     split_at(boxes, items, count, half, axis);
     nodes[at].right = at + 2 * half;

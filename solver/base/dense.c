@@ -65,7 +65,9 @@ void dense_invert_factor(int n, double *matrix)
 {
     int info = 0;
     if (n > 0) {
+        dense_share_work(0.7 * n * n * n);
         dpotri_("L", &n, matrix, &n, &info, 1);
+        dense_share_work(0);
     }
     dense_mirror(n, matrix, true);
 }
@@ -123,6 +125,11 @@ void dense_cholesky_solve(int n, const double *factor, double *x)
 
 void dense_set_threads(int threads)
 {
-    openblas_set_num_threads(threads);
     omp_set_num_threads(threads);
+    dense_share_work(0);
+}
+
+void dense_share_work(double flops)
+{
+    openblas_set_num_threads(flops > 2e9 ? omp_get_max_threads() : 1);
 }

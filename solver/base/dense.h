@@ -32,4 +32,8 @@ void dense_cholesky_solve(int n, const double *factor, double *x);
 /* Threads for BLAS and for our own loops. */
 void dense_set_threads(int threads);
 
+/* Lets BLAS use the threads for a task of that size; end it with 0. BLAS's threads wait for each
+ * other by spinning, which on small tasks, or on a busy machine, costs more than they save. */
+void dense_share_work(double flops);
+
 #endif

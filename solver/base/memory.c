@@ -1,9 +1,12 @@
 #include "base/memory.h"
 
+#include <malloc.h>
 #include <math.h>
+#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
 
 /* The number after a label at the start of some line of a file, or the fallback. */
@@ -46,4 +49,27 @@ double memory_ceiling(void)
     room = fmin(room, room_under_limit(RLIMIT_AS, "VmSize:"));
     room = fmin(room, room_under_limit(RLIMIT_DATA, "VmData:"));
     return fmin(memory_in_use() + room, read_number("/sys/fs/cgroup/memory.max", "", INFINITY));
+}
+
+void memory_retain(void)
+{
+    mallopt(M_MMAP_MAX, 0);
+    mallopt(M_TRIM_THRESHOLD, -1);
+    mallopt(M_MXFAST, 0); /* so that a parsed job's many small blocks merge when freed */
+}
+
+void memory_trim(void)
+{
+    malloc_trim(0);
+}
+
+void *memory_allocate(size_t bytes)
+{
+    const size_t huge_page = (size_t)2 << 20;
+    char *block = malloc(bytes);
+    if (block && bytes >= 2 * huge_page) {
+        size_t lead = -(uintptr_t)block % huge_page;
+        (void)madvise(block + lead, (bytes - lead) / huge_page * huge_page, MADV_HUGEPAGE);
+    }
+    return block;
 }

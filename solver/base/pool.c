@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/memory.h"
+
 /* Sits before each block; its size keeps malloc's alignment. */
 struct pool_block {
     _Alignas(max_align_t) struct pool_block *previous;
@@ -42,15 +44,22 @@ static struct pool_block *detach(struct pool *pool, void *data)
     return block;
 }
 
+static void *adopt(struct pool *pool, struct pool_block *block)
+{
+    pool->failed |= !block;
+    return block ? attach(pool, block) : NULL;
+}
+
 void *pool_alloc(struct pool *pool, size_t count, size_t size)
 {
     size_t bytes = 0;
-    struct pool_block *block = block_bytes(count, size, &bytes) ? calloc(1, bytes) : NULL;
-    if (!block) {
-        pool->failed = true;
-        return NULL;
-    }
-    return attach(pool, block);
+    return adopt(pool, block_bytes(count, size, &bytes) ? calloc(1, bytes) : NULL);
+}
+
+void *pool_reserve(struct pool *pool, size_t count, size_t size)
+{
+    size_t bytes = 0;
+    return adopt(pool, block_bytes(count, size, &bytes) ? memory_allocate(bytes) : NULL);
 }
 
 void *pool_grow(struct pool *pool, void *block, size_t *capacity, size_t needed, size_t size)

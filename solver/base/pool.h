@@ -14,6 +14,9 @@ struct pool {
 /* Zeroed room for count items, or NULL on overflow or exhaustion. A count of 0 is valid. */
 void *pool_alloc(struct pool *pool, size_t count, size_t size);
 
+/* As pool_alloc but not zeroed, for a large array that is about to be filled. */
+void *pool_reserve(struct pool *pool, size_t count, size_t size);
+
 /* Makes room for `needed` items in a block of this pool (or NULL), doubling *capacity. New room is
  * not zeroed. Returns the block, which may have moved, or NULL, leaving the old one in the pool. */
 void *pool_grow(struct pool *pool, void *block, size_t *capacity, size_t needed, size_t size);

@@ -91,6 +91,13 @@ static inline void box_include(struct box *box, vec point)
     }
 }
 
+static inline int box_widest_axis(struct box box)
+{
+    vec extent = vec_sub(box.max, box.min);
+    int axis = extent.c[1] > extent.c[0];
+    return extent.c[2] > extent.c[axis] ? 2 : axis;
+}
+
 static inline double box_diagonal(struct box box)
 {
     return vec_distance(box.min, box.max);

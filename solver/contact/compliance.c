@@ -103,13 +103,13 @@ bool compliance_form(const struct mortar *mortar, const struct factor *factor, d
     }
     struct pool scratch = {0};
     struct rows rows = {0};
-    double *inner = NULL;
+
     double *responses = NULL;
     POOL_ARRAY(&scratch, rows.unknowns, size);
     POOL_ARRAY(&scratch, rows.start, size + 1);
     POOL_ARRAY(&scratch, rows.columns, 3 * mortar->row_start[size]);
     POOL_ARRAY(&scratch, rows.values, 3 * mortar->row_start[size]);
-    POOL_ARRAY(&scratch, inner, widest * widest);
+    double *inner = pool_reserve(&scratch, widest * widest, sizeof *inner);
     POOL_ARRAY(&scratch, responses, widest * omp_get_max_threads());
     bool ok = !scratch.failed;
     for (int part = 0; ok && part < factor->space->part_count; part++) {

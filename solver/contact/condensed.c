@@ -7,16 +7,25 @@
 #include "base/dense.h"
 #include "base/pool.h"
 
-void condensed_gaps(const struct condensed *problem, const double *forces, const double *motions,
-                    double *gaps)
+void condensed_add_response(const struct condensed *problem, const double *forces,
+                            const double *motions, double *gaps)
 {
     int size = problem->size;
-    if (size == 0) {
-        return;
+    int loaded = 0;
+    for (int i = 0; i < size; i++) {
+        loaded += forces[i] != 0;
     }
-    memcpy(gaps, problem->free_gaps, (size_t)size * sizeof *gaps);
-    cblas_dsymv(CblasColMajor, CblasLower, size, 1, problem->compliance, size, forces, 1, 1, gaps,
-                1);
+    /* Reading W is the cost: half of it, or only the loaded columns. */
+    bool sparse = 2 * loaded <= size;
+    if (!sparse) {
+        dense_share_work(size > 4000 ? INFINITY : 0);
+        cblas_dsymv(CblasColMajor, CblasLower, size, 1, problem->compliance, size, forces, 1, 1,
+                    gaps, 1);
+        dense_share_work(0);
+    }
+    for (int i = 0; sparse && i < size; i++) {
+        cblas_daxpy(size, forces[i], &problem->compliance[(size_t)i * size], 1, gaps, 1);
+    }
     for (int k = 0; k < problem->motion_count; k++) {
         cblas_daxpy(size, motions[k], &problem->motion_gaps[(size_t)k * size], 1, gaps, 1);
     }
@@ -32,6 +41,13 @@ void condensed_trial(const struct condensed *problem, const struct contact_itera
             trial[i] = iterate->forces[i] - cone->ratio * trial[i];
         }
     }
+}
+
+void condensed_gaps(const struct condensed *problem, const double *forces, const double *motions,
+                    double *gaps)
+{
+    cblas_dcopy(problem->size, problem->free_gaps, 1, gaps, 1);
+    condensed_add_response(problem, forces, motions, gaps);
 }
 
 void condensed_imbalance(const struct condensed *problem, const double *forces, double *imbalance)

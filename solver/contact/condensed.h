@@ -41,6 +41,10 @@ void condensed_gaps(const struct condensed *problem, const double *forces, const
 void condensed_trial(const struct condensed *problem, const struct contact_iterate *iterate,
                      double *trial);
 
+/* Adds W forces + G motions. */
+void condensed_add_response(const struct condensed *problem, const double *forces,
+                            const double *motions, double *gaps);
+
 /* G^T forces + e */
 void condensed_imbalance(const struct condensed *problem, const double *forces, double *imbalance);
 

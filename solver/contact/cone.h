@@ -4,6 +4,8 @@
 
 #include <stdbool.h>
 
+#include "base/vec.h"
+
 /* Pressure, if there is one, is not negative; shear is at most friction times it, plus `limit`. */
 struct cone {
     int first; /* its unknowns, pressure first */
@@ -14,6 +16,7 @@ struct cone {
     double mass;      /* force / mass is a traction */
     double ratio;     /* r in force - r gap: a stiffness */
     double stiffness; /* of the two sides' nodes in series */
+    vec position;
 };
 
 /* Alart and Curnier (1991): pressure on the half line, then shear on the disc that it allows. Every

@@ -127,10 +127,8 @@ static void find_step(struct newton *newton)
 {
     const struct condensed *problem = newton->problem;
     linearised_solve(&newton->system, newton->residual, newton->step);
-    cblas_daxpy(newton->total, 1, newton->x, 1,
-                memcpy(newton->trial, newton->step, (size_t)newton->total * sizeof(double)), 1);
-    condensed_gaps(problem, newton->trial, &newton->trial[problem->size], newton->step_gaps);
-    cblas_daxpy(problem->size, -1, newton->gaps, 1, newton->step_gaps, 1);
+    memset(newton->step_gaps, 0, (size_t)problem->size * sizeof(double));
+    condensed_add_response(problem, newton->step, &newton->step[problem->size], newton->step_gaps);
 }
 
 /* Takes the longest of the steps 1, 1/2, ... whose residual is under the ceiling, and returns that
@@ -258,8 +256,8 @@ static double take_step(struct newton *newton, double norm, double ceiling)
     }
     find_step(newton);
     double reached = advance(newton, ceiling, 50);
-    return reached < 0.2 * norm && newton->smoothing == 0 ? reuse_factorisation(newton, reached)
-                                                          : reached;
+    bool reusable = reached < 0.2 * norm && newton->smoothing == 0 && !newton->system.iterates;
+    return reusable ? reuse_factorisation(newton, reached) : reached;
 }
 
 static double worst(const double *history, int count)

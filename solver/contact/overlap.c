@@ -5,6 +5,9 @@ static const double FACING = 0.15;
 /* A share of a face under SLIVER is round-off, and one within WHOLE of 0 or 1 counts as that. */
 static const double SLIVER = 1e-13;
 static const double WHOLE = 1e-9;
+/* The same between curved faces, which match along their normals but are cut along one direction.
+ */
+static const double WHOLE_CURVED = 0.02;
 
 bool face_index_build(struct face_index *index, struct pool *pool, const struct space *space,
                       const struct job_selection *selection)
@@ -50,6 +53,11 @@ static double share(int dim, const bary *corners)
                 (corners[2].c[1] - corners[0].c[1]) * (corners[1].c[2] - corners[0].c[2]));
 }
 
+static double whole_margin(const struct piece *piece)
+{
+    return piece->straight ? WHOLE : WHOLE_CURVED;
+}
+
 /* A traction that stops inside a face is no polynomial on it. */
 static void note_partial_cover(struct pairing *pairing, index_t first, double face_area)
 {
@@ -58,7 +66,8 @@ static void note_partial_cover(struct pairing *pairing, index_t first, double fa
         covered += pairing->pieces[i].area;
     }
     for (index_t i = first; i < pairing->piece_count; i++) {
-        pairing->pieces[i].conforms &= fabs(covered - face_area) < WHOLE * face_area;
+        pairing->pieces[i].conforms &=
+            fabs(covered - face_area) < whole_margin(&pairing->pieces[i]) * face_area;
     }
 }
 
@@ -226,8 +235,8 @@ static void pair_faces(void *context, index_t item)
         }
     }
     for (index_t i = first; i < pairing->piece_count; i++) {
-        pairing->pieces[i].conforms =
-            other_share > 1 - WHOLE || fmax(own_share, other_share) < WHOLE;
+        pairing->pieces[i].conforms = other_share > 1 - whole_margin(&piece) ||
+                                      fmax(own_share, other_share) < whole_margin(&piece);
     }
 }
 

@@ -52,6 +52,7 @@ static bool list_cones(const struct solution *solution, struct pool *pool,
                 .friction = contact->friction,
                 .limit = contact->friction_limit * multiplier->mass,
                 .mass = multiplier->mass,
+                .position = solution->space.points[multiplier->node],
                 .ratio = multiplier_ratio(multiplier),
                 .stiffness = multiplier->stiffness,
             };
@@ -74,6 +75,9 @@ static bool factorise(struct solution *solution, struct pool *pool, double memor
         return false;
     }
     double needed = solution->factor.bytes + compliance_bytes(&solution->mortar, &solution->factor);
+    if (needed > memory - memory_in_use()) {
+        memory_trim();
+    }
     memory -= memory_in_use();
     if (needed > memory) {
         return error_fail(

@@ -229,7 +229,8 @@ bool statics_create(struct statics *statics, const struct solution *solution,
     POOL_ARRAY(pool, statics->stiffness, 2 * (size_t)space->face_count);
     POOL_ARRAY(pool, statics->edges, batches * dim * dim);
     POOL_ARRAY(pool, statics->loads, batches * dim);
-    POOL_ARRAY(pool, statics->factors, batches * (sizes.fields * (sizes.fields + 1) / 2));
+    statics->factors =
+        pool_reserve(pool, batches * (sizes.fields * (sizes.fields + 1) / 2), sizeof(float_lanes));
     POOL_ARRAY(pool, statics->face_blocks, space->face_count * block * (block + 1));
     if (pool->failed || 2 * statics->slot_count > INT32_MAX ||
         !split_get(space->dim, space->degree)) {

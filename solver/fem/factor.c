@@ -5,6 +5,7 @@
 #include <suitesparse/cholmod.h>
 
 #include "base/dense.h"
+#include "base/memory.h"
 #include "fem/ordering.h"
 
 typedef SuiteSparse_long long_index;
@@ -19,6 +20,7 @@ static bool start_cholmod(struct factor *factor)
     if (!common) {
         return false;
     }
+    SuiteSparse_config.malloc_func = memory_allocate;
     cholmod_l_start(common);
     common->print = 0;
     /* The matrix comes ordered, and postordering would move the interface away from the end. */
@@ -154,6 +156,7 @@ static bool analyse_part(struct factor *factor, struct factor_part *part,
     if (!part->lower) {
         return false;
     }
+    factor->flops += factor->common->fl;
     factor->bytes += 8.0 * (double)(part->lower->xsize + part->lower->maxcsize);
     return true;
 }
@@ -204,7 +207,9 @@ bool factor_compute(struct factor *factor, struct error *error)
         /* CHOLMOD asks for four OpenMP threads whatever the setting, which only slows it. */
         int levels = omp_get_max_active_levels();
         omp_set_max_active_levels(0);
+        dense_share_work(factor->flops / space->part_count);
         cholmod_l_factorize(part->matrix, part->lower, factor->common);
+        dense_share_work(0);
         omp_set_max_active_levels(levels);
         if (factor->common->status < CHOLMOD_OK) {
             return error_no_memory(error);

@@ -25,7 +25,8 @@ struct factor {
     struct factor_part *parts;
     index_t (*unknowns)[3]; /* for each node and axis, a number within its part; -1 if held */
     index_t size;           /* all parts, pins included */
-    double bytes;           /* what factor_compute will need */
+    double flops;
+    double bytes; /* what factor_compute will need */
 };
 
 /* Orders and analyses. `on_interface` has bit a set for each node whose axis a goes last. The
