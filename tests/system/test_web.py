@@ -202,6 +202,21 @@ def test_a_cut_shows_the_field_inside(page):
     assert numbers(page.point(20, 20)[0]) == pytest.approx([20], rel=1e-3)
 
 
+def test_compared_estimators_and_a_failed_check_are_shown(page):
+    job = block(
+        supports=[{"on": "b.left", "displacement": {"x": 0, "y": 0}}],
+        mesh={"degree": 1},
+        method={"compare": ["zz", "residual"]},
+        checks=[{"name": "Stiff enough", "path": "/bodies/b/max_displacement", "max": 0.01}],
+    )
+    (step,) = page.daemon.status(show(page, job))["steps"]
+    page.shows("#verdict h2", "1 of 1 check failed: Stiff enough")
+    page.shows("#convergence .u-legend", "residual")
+    assert page.texts("#convergence .u-label")[1:] == ["ε", "zz", "residual"]
+    shown = [numbers(cell)[0] / 100 for cell in page.texts("#steps td")[2:5]]
+    assert shown == pytest.approx([step["error"], *step["compare"].values()], rel=6e-3)
+
+
 def test_forms_json_drawing_and_faults_stay_in_step(page, tmp_path):
     edit(page, tmp_path, "// Mine.\n" + json.dumps(block(), indent=1))
     page.shows(".labels .load", "pressure 20")
