@@ -217,11 +217,13 @@ bool condensed_project(const struct condensed *problem, const double *centre, do
     }
     memset(motions, 0, (size_t)count * sizeof *motions);
     double last = INFINITY;
+    int stalls = 0;
     for (int iteration = 0; iteration < 50; iteration++) {
         evaluate(&dual, motions, imbalance, true);
         double left = cblas_dnrm2(count, imbalance, 1);
         /* Round-off in the centre can stall it a little short. */
-        double enough = (left > 0.5 * last ? 1e-11 : 1e-14) * traction_norm(problem, forces);
+        stalls += left > 0.5 * last;
+        double enough = (stalls > 2 ? 1e-11 : 1e-14) * traction_norm(problem, forces);
         if (left <= enough || !dense_cholesky(count, dual.hessian)) {
             break;
         }
