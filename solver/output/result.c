@@ -162,7 +162,8 @@ json_t *result_assemble(const struct job *job, json_t *description, json_t *step
     bool at_count = job->method.elements > 0 && stop == LOOP_MAX_ELEMENTS;
     const char *cure = at_count ? "raise method.elements" : stops[stop][1];
     cure = cause->code ? cause->message : cure;
-    if (stops[stop][1] && !has_target && !at_count) {
+    bool exact = stop == LOOP_STAGNATION && !cause->code;
+    if (stops[stop][1] && !has_target && !at_count && !exact) {
         json_array_insert_new(warnings, 0,
                               json_sprintf("The search for the best mesh ended early: %s.", cure));
     } else if (stops[stop][1] && has_target) {

@@ -100,7 +100,9 @@ def test_the_penalty_error_falls_with_its_parameter(dim):
     assert distances[2] == pytest.approx(distances[1] / 100, rel=0.3)
 
 
-@pytest.mark.parametrize("method", [{"solver": "penalty", "penalty": 1}, {"solver": "uzawa", "max_iterations": 5}])
+@pytest.mark.parametrize(
+    "method", [{"solver": "penalty", "penalty": 1}, {"solver": "uzawa", "max_iterations": 5}]
+)
 def test_the_options_do_not_depend_on_units(method):
     job = louf_block(**method)
     results = [solved(each) for each in (job, in_units(job, 2**-10, 2**20))]
@@ -214,7 +216,12 @@ def test_bisection_keeps_to_the_element_limit(method):
 
 @pytest.mark.parametrize(
     ("dim", "adaptation", "count", "even_size"),
-    [(2, "remesh", 900, 0.8), (2, "bisect", 900, 0.8), (2, "remesh", 100, 2.5), (3, "remesh", 3000, 1.6)],
+    [
+        (2, "remesh", 900, 0.8),
+        (2, "bisect", 900, 0.8),
+        (2, "remesh", 100, 2.5),
+        (3, "remesh", 3000, 1.6),
+    ],
 )
 def test_the_best_mesh_for_a_count(dim, adaptation, count, even_size):
     job = tipped_block(dim, "frictionless")

@@ -13,7 +13,7 @@ enum {
     CONES = 12,
     SIZE_MOST = 3 * CONES,
     MOTIONS = 3,
-    SEEDS = 40
+    SAMPLES = 40
 };
 
 enum law {
@@ -131,7 +131,7 @@ static void check_law(const struct sample *sample)
 static void every_solver_meets_the_contact_law(void **state)
 {
     (void)state;
-    for (int run = 0; run < SEEDS * LAW_COUNT; run++) {
+    for (int run = 0; run < SAMPLES * LAW_COUNT; run++) {
         enum law law = run % LAW_COUNT;
         int last = law == FRICTIONLESS ? JOB_SOLVER_FRANK_WOLFE : JOB_SOLVER_UZAWA;
         for (int solver = JOB_SOLVER_NEWTON; solver <= last; solver++) {
@@ -153,7 +153,7 @@ static void forces_are_admissible_after_one_iteration(void **state)
 {
     (void)state;
     int stopped = 0;
-    for (int run = 0; run < SEEDS * LAW_COUNT; run++) {
+    for (int run = 0; run < SAMPLES * LAW_COUNT; run++) {
         enum law law = run % LAW_COUNT;
         int last = law == FRICTIONLESS ? JOB_SOLVER_FRANK_WOLFE : JOB_SOLVER_UZAWA;
         for (int solver = JOB_SOLVER_FIXED_POINT; solver <= last; solver++) {
@@ -169,7 +169,7 @@ static void forces_are_admissible_after_one_iteration(void **state)
         }
     }
     /* The augmented Lagrangian and Uzawa on each law, and the other two on one. */
-    assert_int_equal(stopped, SEEDS * (2 * LAW_COUNT + 2));
+    assert_int_equal(stopped, SAMPLES * (2 * LAW_COUNT + 2));
 }
 
 int main(void)
