@@ -1,6 +1,7 @@
 #include "adapt/loop.h"
 
 #include "adapt/adaptation.h"
+#include "adapt/first_mesh.h"
 #include "adapt/refine.h"
 #include "adapt/singular.h"
 #include "base/clock.h"
@@ -10,7 +11,7 @@
 
 /* Times that the ends of a contact are refined in search of balance. */
 enum {
-    END_REFINEMENTS = 4
+    END_REFINEMENTS = 8
 };
 
 /* Refining is wasted while more than this share of e is the solver's (Louf, Pelle and Combe, 2001,
@@ -191,10 +192,12 @@ bool loop_run(const struct job *job, const struct loop_options *options, enum lo
     loop.step.estimate = &loop.estimate;
     *stop = LOOP_RUNNING;
     announce(&loop, "mesh");
+    bool coarsened = false;
     bool ok = shape_create(job, &loop.shape, error) &&
-              shape_mesh(loop.shape, NULL, NULL, &loop.mesh, error) &&
+              first_mesh(job, loop.shape, &loop.mesh, &coarsened, error) &&
               shape_check_overlap(job, loop.shape, loop.mesh, error) &&
               run_steps(&loop, stop, error);
+    *stop = coarsened && *stop == LOOP_SINGLE_SOLVE ? LOOP_MAX_ELEMENTS : *stop;
     adopt_mesh(&loop, NULL);
     pool_release(&loop.previous.pool);
     shape_destroy(loop.shape);

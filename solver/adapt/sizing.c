@@ -336,7 +336,7 @@ bool sizing_refine_contact_ends(struct sizing *sizing, const struct solution *so
     for (index_t node = 0; node < space->mesh->node_count; node++) {
         struct element element;
         element_get(space, space->node_cells[space->node_cell_start[node]], &element);
-        sizing->sizes[node] = element_size(&element) / (touches[node] == 3 ? 3 : 1);
+        sizing->sizes[node] = element_size(&element) / (touches[node] == 3 ? 10 : 1);
     }
     return true;
 }

@@ -70,8 +70,7 @@ static bool cover_piece(struct placer *placer, index_t index)
     const struct quadrature *rule = &placer->mortar->rule;
     struct piece *piece = &placer->pairing->pieces[index];
     for (int i = 0; i < space->face_size; i++) {
-        bool same_face =
-            index > 0 && piece[-1].face == piece->face && piece[-1].contact == piece->contact;
+        bool same_face = !pairing_starts_face(placer->pairing, index);
         piece->multipliers[i] =
             same_face ? piece[-1].multipliers[i] : find_or_add(placer, index, i);
         if (piece->multipliers[i] < 0) {

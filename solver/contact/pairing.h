@@ -34,6 +34,13 @@ struct pairing {
  * pairing->pool, on failure too. */
 bool pairing_create(struct pairing *pairing, const struct space *space, struct error *error);
 
+/* Is this the first piece of its face, in its contact? */
+static inline bool pairing_starts_face(const struct pairing *pairing, index_t index)
+{
+    const struct piece *piece = &pairing->pieces[index];
+    return index == 0 || piece[-1].face != piece->face || piece[-1].contact != piece->contact;
+}
+
 /* Sets the flag of each face, on either side, that has a piece. */
 void pairing_mark_faces(const struct pairing *pairing, bool *in_contact);
 

@@ -8,6 +8,34 @@
 #include "contact/settle.h"
 #include "contact/solvers.h"
 
+/* A contact whose every node is held across it has no unknown to stop an overlap. */
+static bool check_room_to_yield(const struct solution *solution, struct error *error)
+{
+    const struct mortar *mortar = &solution->mortar;
+    for (index_t i = 0; i < mortar->multiplier_count;) {
+        int contact = mortar->multipliers[i].contact;
+        bool yields = false;
+        bool overlaps = false;
+        for (; i < mortar->multiplier_count && mortar->multipliers[i].contact == contact; i++) {
+            struct contact_point point;
+            vec slip;
+            yields |= mortar->multipliers[i].has_pressure;
+            piece_point(&solution->pairing, &solution->pairing.pieces[mortar->multipliers[i].piece],
+                        basis_centroid(solution->space.dim - 1), &point);
+            overlaps |= contact_point_gap(&point, solution->displacement, &slip) <
+                        -1e-12 * solution->space.extent;
+        }
+        if (overlaps && !yields) {
+            return error_fail(error, ERROR_INVALID_JOB,
+                              "/contacts/%d: supports hold the sides of contact \"%s\" inside each "
+                              "other. Prescribe the "
+                              "displacement on another boundary, or drop the contact",
+                              contact, solution->space.job->contacts[contact].name);
+        }
+    }
+    return true;
+}
+
 static bool discretise(struct solution *solution, const struct job *job, const struct shape *shape,
                        const struct mesh *mesh, struct error *error)
 {
@@ -30,11 +58,17 @@ static bool discretise(struct solution *solution, const struct job *job, const s
     POOL_ARRAY(&solution->pool, solution->forces, solution->mortar.unknown_count);
     POOL_ARRAY(&solution->pool, solution->gaps, solution->mortar.unknown_count);
     POOL_ARRAY(&solution->pool, solution->loose_bodies, job->body_count);
-    return !solution->pool.failed || error_no_memory(error);
+    if (solution->pool.failed) {
+        return error_no_memory(error);
+    }
+    for (index_t node = 0; node < space->node_count; node++) {
+        solution->displacement[node] = supports_frame(&solution->supports, node)->displacement;
+    }
+    return check_room_to_yield(solution, error);
 }
 
-static bool list_cones(const struct solution *solution, struct pool *pool,
-                       struct condensed *problem, struct error *error)
+bool solution_list_cones(const struct solution *solution, struct pool *pool,
+                         struct condensed *problem, struct error *error)
 {
     const struct mortar *mortar = &solution->mortar;
     problem->size = mortar->unknown_count;
@@ -110,9 +144,7 @@ static bool condense(struct solution *solution, struct pool *pool, vec *nodal,
     if (pool->failed) {
         return error_no_memory(error);
     }
-    for (index_t node = 0; node < space->node_count; node++) {
-        solution->displacement[node] = supports_frame(&solution->supports, node)->displacement;
-    }
+
     for (index_t node = 0; node < space->node_count; node++) {
         nodal[node] =
             vec_sub(vec_add(solution->loads.external[node], solution->loads.thermal[node]),
@@ -148,7 +180,7 @@ static bool solve(struct solution *solution, struct pool *pool,
     if (pool->failed) {
         return error_no_memory(error);
     }
-    if (!list_cones(solution, pool, &problem, error) ||
+    if (!solution_list_cones(solution, pool, &problem, error) ||
         !motions_balance(&motions, pool, solution, &problem, solution->forces, error) ||
         !factorise(solution, pool, options->memory, error) ||
         !condense(solution, pool, free_forces, &problem, error)) {

@@ -50,6 +50,10 @@ bool solution_compute(struct solution *solution, const struct job *job, const st
                       const struct mesh *mesh, const struct solution_options *options,
                       struct error *error);
 
+/* Starts the condensed problem: its size and cones, in the pool. */
+bool solution_list_cones(const struct solution *solution, struct pool *pool,
+                         struct condensed *problem, struct error *error);
+
 /* Accepts a zeroed solution. */
 void solution_release(struct solution *solution);
 

@@ -40,6 +40,15 @@ void basis_values(int dim, int degree, bary at, double *values)
     }
 }
 
+void basis_interpolation(int dim, int degree, bary at, double *weights)
+{
+    for (int i = 0; i < basis_size(dim, degree); i++) {
+        double a = at.c[basis_end(dim, i, 0)];
+        double b = at.c[basis_end(dim, i, 1)];
+        weights[i] = degree == 1 ? a : (i <= dim ? a * (2 * a - 1) : 4 * a * b);
+    }
+}
+
 void basis_gradients(int dim, int degree, bary at, const vec *corner_gradients, vec *gradients)
 {
     for (int i = 0; i <= dim; i++) {

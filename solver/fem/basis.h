@@ -41,6 +41,9 @@ bary basis_centroid(int dim);
 
 void basis_values(int dim, int degree, bary at, double *values);
 
+/* Lagrange's functions: the weights of values at the nodes, rather than of coefficients. */
+void basis_interpolation(int dim, int degree, bary at, double *weights);
+
 /* Physical gradients, from those of the barycentric coordinates. */
 void basis_gradients(int dim, int degree, bary at, const vec *corner_gradients, vec *gradients);
 

@@ -193,7 +193,7 @@ static bool choose_frame(struct model *model, struct error *error)
 
 bool model_build(struct model *model, const struct job *job, struct error *error)
 {
-    *model = (struct model){.job = job, .dim = job->dim};
+    *model = (struct model){.job = job, .dim = job->dim, .coarsening = 1};
     kernel_start();
     bool ok = choose_frame(model, error);
     gmshModelAdd(MODEL_NAME, kernel_status());

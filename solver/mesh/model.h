@@ -65,6 +65,7 @@ struct model_body {
 };
 
 struct model {
+    double coarsening; /* multiplies the first mesh's sizes */
     struct pool pool;
     const struct job *job;
     int dim;

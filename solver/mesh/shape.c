@@ -6,6 +6,7 @@
 
 #include "mesh/draft.h"
 #include "mesh/imported.h"
+#include "mesh/sizing.h"
 
 struct shape {
     struct model model; /* zero when every body is imported */
@@ -121,6 +122,19 @@ static struct mesh *with_imported(const struct shape *shape, const struct mesh *
         append(mesh, imported, shape->model.faces.count);
     }
     return mesh;
+}
+
+double shape_first_count(const struct shape *shape, int body)
+{
+    const struct job *job = shape->model.job;
+    return job && job->bodies[body].geometry.kind != JOB_MESH
+               ? sizing_first_count(&shape->model, body)
+               : 0;
+}
+
+void shape_coarsen_first(struct shape *shape, double factor)
+{
+    shape->model.coarsening *= factor;
 }
 
 bool shape_mesh(struct shape *shape, shape_size_function *size, void *context, struct mesh **mesh,

@@ -54,6 +54,12 @@ typedef double shape_size_function(void *context, int body, vec at);
 bool shape_mesh(struct shape *shape, shape_size_function *size, void *context, struct mesh **mesh,
                 struct error *error);
 
+/* About how many cells the first mesh will give a body; 0 for an imported one. */
+double shape_first_count(const struct shape *shape, int body);
+
+/* Multiplies the first mesh's sizes. */
+void shape_coarsen_first(struct shape *shape, double factor);
+
 /* Loads and starts Gmsh ahead of need. Optional. */
 void shape_prepare(void);
 

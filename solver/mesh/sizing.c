@@ -13,10 +13,6 @@ enum {
     FIRST_SKIN_TRIANGLES = 600
 };
 
-enum {
-    ALWAYS_ALLOWED_ELEMENTS = 4000000
-};
-
 static double default_size(int dim, const struct model_body *body)
 {
     if (dim == 2) {
@@ -27,20 +23,18 @@ static double default_size(int dim, const struct model_body *body)
                 sqrt(body->skin_measure / (FIRST_SKIN_TRIANGLES * unit_measure[2])));
 }
 
-static bool check_count(const struct model *model, int body, double size, struct error *error)
+static double first_size(const struct model *model, int body)
 {
-    const struct job *job = model->job;
+    double given = model->job->bodies[body].mesh_size / model->frame.unit;
+    return (given > 0 ? given : default_size(model->dim, &model->bodies[body])) * model->coarsening;
+}
+
+double sizing_first_count(const struct model *model, int body)
+{
     const struct model_body *measures = &model->bodies[body];
-    double count = fmax(measures->measure / (unit_measure[job->dim] * pow(size, job->dim)),
-                        measures->skin_measure / (unit_measure[2] * size * size));
-    if (count > fmax(job->limits.max_elements, ALWAYS_ALLOWED_ELEMENTS)) {
-        return error_fail(
-            error, ERROR_INVALID_JOB,
-            "body \"%s\": a mesh size of %g would give about %.2g elements; check its "
-            "units, or raise limits.max_elements",
-            job->bodies[body].name, job->bodies[body].mesh_size, count);
-    }
-    return true;
+    double size = first_size(model, body);
+    return fmax(measures->measure / (unit_measure[model->dim] * pow(size, model->dim)),
+                measures->skin_measure / (unit_measure[2] * size * size));
 }
 
 bool sizing_make(struct pool *pool, const struct model *model, shape_size_function *wish,
@@ -63,12 +57,7 @@ bool sizing_make(struct pool *pool, const struct model *model, shape_size_functi
         return error_no_memory(error);
     }
     for (int i = 0; i < job->body_count; i++) {
-        double given = job->bodies[i].mesh_size / model->frame.unit;
-        double size = given > 0 ? given : default_size(model->dim, &model->bodies[i]);
-        sizing->bodies[i] = (struct sizing_body){.uniform = size, .caution = 1};
-        if (!wish && given > 0 && !check_count(model, i, size, error)) {
-            return false;
-        }
+        sizing->bodies[i] = (struct sizing_body){.uniform = first_size(model, i), .caution = 1};
     }
     return true;
 }

@@ -23,7 +23,10 @@ struct sizing {
     struct sizing_body *bodies;
 };
 
-/* The pool owns the arrays. Refuses a mesh_size that is out of all proportion. */
+/* About how many cells a generated body's first mesh will have. */
+double sizing_first_count(const struct model *model, int body);
+
+/* The pool owns the arrays. */
 bool sizing_make(struct pool *pool, const struct model *model, shape_size_function *wish,
                  void *context, struct sizing *sizing, struct error *error);
 

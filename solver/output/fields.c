@@ -48,12 +48,10 @@ tensor fields_stress(const struct loop_step *step, struct location location)
 {
     const struct space *space = &step->solution->space;
     tensor stress = {{0}};
+    double weights[BASIS_MAX];
+    basis_interpolation(space->dim, space->degree, location.at, weights);
     for (int i = 0; i < space->cell_size; i++) {
-        /* Lagrange's functions, since these are values. */
-        double a = location.at.c[basis_end(space->dim, i, 0)];
-        double b = location.at.c[basis_end(space->dim, i, 1)];
-        double weight = space->degree == 1 ? a : (i <= space->dim ? a * (2 * a - 1) : 4 * a * b);
-        stress = tensor_step(stress, weight,
+        stress = tensor_step(stress, weights[i],
                              node_stress(step, space_cell_nodes(space, location.cell)[i],
                                          space->mesh->cell_material[location.cell]));
     }

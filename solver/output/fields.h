@@ -10,7 +10,7 @@
 tensor fields_stress(const struct loop_step *step, struct location location);
 
 /* The pressure at a point of the face of a piece. */
-double fields_pressure(const struct solution *solution, const struct piece *piece, bary at);
+double fields_pressure(const struct snapshot *snapshot, const struct piece *piece, bary at);
 
 /* Fills a snapshot, whose contact points are the solution's multipliers. It borrows the job's names
  * and the space's arrays. The caller releases snapshot->pool, on failure too. */

@@ -1,20 +1,20 @@
 /* Pressure, shear, gap, slip and state at each multiplier's node. */
 #include "contact/memory.h"
 #include "output/fields.h"
+#include "output/smoothing.h"
 
 /* A pressure under this share of the mean, or a shear this close to its limit, is round-off. */
 static const double NEGLIGIBLE = 1e-9;
 
-double fields_pressure(const struct solution *solution, const struct piece *piece, bary at)
+double fields_pressure(const struct snapshot *snapshot, const struct piece *piece, bary at)
 {
-    const struct space *space = &solution->space;
     double values[BASIS_MAX];
-    basis_values(space->dim - 1, space->degree, at, values);
+    basis_interpolation(snapshot->dim - 1, snapshot->degree, at, values);
     double pressure = 0;
-    for (int i = 0; i < space->face_size; i++) {
-        pressure += values[i] * contact_sample_at(solution, piece->multipliers[i]).pressure;
+    for (int i = 0; i < basis_size(snapshot->dim - 1, snapshot->degree); i++) {
+        pressure += values[i] * snapshot->contact_points[piece->multipliers[i]].pressure;
     }
-    return pressure;
+    return fmax(pressure, 0);
 }
 
 static enum snapshot_state own_state(const struct solution *solution, index_t index,
@@ -79,7 +79,7 @@ static struct snapshot_contact_point point_at(const struct loop_step *step, inde
 {
     const struct solution *solution = step->solution;
     const struct multiplier *multiplier = &solution->mortar.multipliers[index];
-    const struct job_contact *contact = &solution->space.job->contacts[multiplier->contact];
+
     const struct piece *piece = &solution->pairing.pieces[multiplier->piece];
     double sign = solution->pairing.carrier[multiplier->contact] == 0 ? 1 : -1;
     struct contact_point point;
@@ -94,12 +94,26 @@ static struct snapshot_contact_point point_at(const struct loop_step *step, inde
         .contact = multiplier->contact,
         .node = multiplier->node,
         .pressure = pressure,
-        .friction_limit = contact->friction * pressure + contact->friction_limit,
+
         .gap = gap,
-        .traction = vec_scale(sign, traction),
+
         .shear = vec_scale(sign, vec_reject(traction, point.direction)),
         .slip = vec_scale(sign, slip),
     };
+}
+
+/* Keeps the shear within its limit, and on it where the contact slips. */
+static void complete_point(struct snapshot_contact_point *point, const struct solution *solution,
+                           const struct multiplier *multiplier)
+{
+    const struct job_contact *contact = &solution->space.job->contacts[point->contact];
+    point->friction_limit = contact->friction * point->pressure + contact->friction_limit;
+    bool slips = point->state == SNAPSHOT_SLIP && multiplier->tangent_count > 0;
+    if (slips || vec_norm(point->shear) > point->friction_limit) {
+        point->shear = vec_scale(point->friction_limit, vec_unit(point->shear));
+    }
+    double sign = solution->pairing.carrier[point->contact] == 0 ? 1 : -1;
+    point->traction = vec_step(point->shear, sign * point->pressure, multiplier->axes[0]);
 }
 
 bool fields_add_contacts(struct snapshot *snapshot, const struct loop_step *step)
@@ -127,9 +141,15 @@ bool fields_add_contacts(struct snapshot *snapshot, const struct loop_step *step
     }
     close_gaps_in_coefficients(points, solution);
     borrow_states(points, solution);
+    if (space->degree == 2 && !smoothing_apply(solution, points)) {
+        return false;
+    }
+    for (index_t i = 0; i < count; i++) {
+        complete_point(&points[i], solution, &solution->mortar.multipliers[i]);
+    }
     for (index_t k = 0; k < pairing->piece_count; k++) {
         const struct piece *piece = &pairing->pieces[k];
-        if (k > 0 && piece[-1].face == piece->face && piece[-1].contact == piece->contact) {
+        if (!pairing_starts_face(pairing, k)) {
             continue;
         }
         index_t *face =

@@ -108,7 +108,7 @@ bool result_describe(const struct loop_step *step, const struct snapshot *snapsh
     bool ok = (POOL_ARRAY(&scratch, peaks, job->body_count + job->contact_count) &&
                POOL_ARRAY(&scratch, furthest, job->body_count)) ||
               error_no_memory(error);
-    if (ok && result_probes(step, &probes, error)) {
+    if (ok && result_probes(step, snapshot, &probes, error)) {
         json_t *bodies = describe_bodies(space, snapshot, peaks, furthest);
         json_t *contacts = result_contacts(step, snapshot, &peaks[job->body_count]);
         json_t *energy =
@@ -165,7 +165,10 @@ json_t *result_assemble(const struct job *job, json_t *description, json_t *step
     bool exact = stop == LOOP_STAGNATION && !cause->code;
     if (stops[stop][1] && !has_target && !at_count && !exact) {
         json_array_insert_new(warnings, 0,
-                              json_sprintf("The search for the best mesh ended early: %s.", cure));
+                              json_sprintf(job->method.elements > 0
+                                               ? "The search for the best mesh ended early: %s."
+                                               : "The mesh is coarser than asked for: %s.",
+                                           cure));
     } else if (stops[stop][1] && has_target) {
         double reached =
             json_number_value(json_object_get(json_object_get(description, "error"), "relative"));

@@ -38,7 +38,8 @@ json_t *result_vector(vec v, int dim);
 json_t *result_contacts(const struct loop_step *step, const struct snapshot *snapshot,
                         struct peak *peaks);
 json_t *result_supports(const struct solution *solution);
-bool result_probes(const struct loop_step *step, json_t **probes, struct error *error);
+bool result_probes(const struct loop_step *step, const struct snapshot *snapshot, json_t **probes,
+                   struct error *error);
 /* `peaks` has each body's von Mises stress, then each contact's pressure. */
 json_t *result_warnings(const struct loop_step *step, const struct snapshot *snapshot,
                         const struct peak *peaks, struct peak_history *history);

@@ -17,15 +17,15 @@ static vec piece_force(const struct solution *solution, const struct piece *piec
 }
 
 /* Samples a piece on a lattice; at degree 2 the peak may lie between the nodes. */
-static void find_peak(const struct solution *solution, const struct piece *piece, struct peak *peak)
+static void find_peak(const struct space *space, const struct snapshot *snapshot,
+                      const struct piece *piece, struct peak *peak)
 {
-    const struct space *space = &solution->space;
     int cuts = space->degree == 1 ? 1 : 8;
     for (int i = 0; i <= cuts; i++) {
         for (int j = 0; j <= (space->dim == 3 ? cuts - i : 0); j++) {
             bary lattice = {{1 - (double)(i + j) / cuts, (double)i / cuts, (double)j / cuts}};
             bary at = bary_compose(space->dim - 1, lattice, piece->corners);
-            double pressure = fields_pressure(solution, piece, at);
+            double pressure = fields_pressure(snapshot, piece, at);
             if (pressure >= peak->value) {
                 int nearest = at.c[1] > at.c[0];
                 *peak =
@@ -47,7 +47,7 @@ static json_t *describe_contact(const struct loop_step *step, const struct snaps
         const struct piece *piece = &solution->pairing.pieces[i];
         if (piece->contact == contact) {
             force = vec_step(force, scale, piece_force(solution, piece));
-            find_peak(solution, piece, peak);
+            find_peak(space, snapshot, piece, peak);
         }
     }
     double measures[SNAPSHOT_SLIP + 1] = {0};

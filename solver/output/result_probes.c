@@ -36,7 +36,8 @@ static bool is_on_a_contact_side(const struct space *space, const struct job_pro
 }
 
 /* The pressure in the piece nearest to a probe on a contact side; 0 where the sides do not face. */
-static double pressure_at(const struct solution *solution, const struct job_probe *probe)
+static double pressure_at(const struct solution *solution, const struct snapshot *snapshot,
+                          const struct job_probe *probe)
 {
     const struct space *space = &solution->space;
     double nearest = INFINITY;
@@ -57,7 +58,7 @@ static double pressure_at(const struct solution *solution, const struct job_prob
         bary at = bary_clamp(face_intersect(&part, space->dim, probe->at, part.normal, &travel));
         double distance = vec_distance(probe->at, bary_position(space->dim - 1, at, part.corners));
         double here =
-            fields_pressure(solution, piece, bary_compose(space->dim - 1, at, piece->corners));
+            fields_pressure(snapshot, piece, bary_compose(space->dim - 1, at, piece->corners));
         /* Where two contacts share the boundary, the one that presses. */
         double tie = 1e-9 * space->extent;
         if (distance < nearest - tie || (distance < nearest + tie && here > pressure)) {
@@ -68,8 +69,8 @@ static double pressure_at(const struct solution *solution, const struct job_prob
     return pressure;
 }
 
-static json_t *describe_probe(const struct loop_step *step, const struct job_probe *probe,
-                              struct location location)
+static json_t *describe_probe(const struct loop_step *step, const struct snapshot *snapshot,
+                              const struct job_probe *probe, struct location location)
 {
     const struct space *space = &step->solution->space;
     tensor stress = fields_stress(step, location);
@@ -85,7 +86,8 @@ static json_t *describe_probe(const struct loop_step *step, const struct job_pro
         s[3], "yz", s[4], "xz", s[5], "von_mises", stress_von_mises(s), "principal", principal[0],
         principal[1], principal[2], "principal_directions", result_vector(directions[0], 3),
         result_vector(directions[1], 3), result_vector(directions[2], 3), "pressure",
-        is_on_a_contact_side(space, probe) ? json_real(pressure_at(step->solution, probe)) : NULL);
+        is_on_a_contact_side(space, probe) ? json_real(pressure_at(step->solution, snapshot, probe))
+                                           : NULL);
 }
 
 /* One scan of the cells costs less than an index for the few probes that a job has. */
@@ -109,7 +111,8 @@ static struct location scan_cells(const struct space *space, const struct job_pr
     return best;
 }
 
-bool result_probes(const struct loop_step *step, json_t **probes, struct error *error)
+bool result_probes(const struct loop_step *step, const struct snapshot *snapshot, json_t **probes,
+                   struct error *error)
 {
     const struct space *space = &step->solution->space;
     const struct job *job = space->job;
@@ -128,7 +131,7 @@ bool result_probes(const struct loop_step *step, json_t **probes, struct error *
                             "onto the surface",
                             i, location.distance, job->bodies[probe->body].name);
         } else if (json_object_set_new(*probes, probe->name,
-                                       describe_probe(step, probe, location)) != 0) {
+                                       describe_probe(step, snapshot, probe, location)) != 0) {
             ok = error_no_memory(error);
         }
     }

@@ -86,8 +86,6 @@ static void mesh_size_is_the_mean_edge(void **state)
     assert_near(measure(uniform_size, &(double){0.5}).mean_length, 1, 0.04);
     first_mesh(SOLID(CUBE, "", ",'mesh':{'size':1}"));
     assert_near(measure(uniform_size, &(double){1}).mean_length, 1, 0.04);
-    assert_false(try_mesh(SOLID(CUBE, "", ",'mesh':{'size':0.001}"), NULL));
-    assert_non_null(strstr(failure.message, "check its units"));
 }
 
 static void triangles_follow_steep_grading(void **state)
