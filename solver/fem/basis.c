@@ -139,9 +139,10 @@ static void gauss(int count, int i, double *point, double *weight)
                                         {0.86113631159405258, 0.33998104358485626}};
     static const double weights[3][2] = {
         {1}, {5.0 / 9, 8.0 / 9}, {0.34785484513745386, 0.65214515486254614}};
-    int pair = i < count - 1 - i ? i : count - 1 - i;
-    *point = 0.5 + (i == pair ? -0.5 : 0.5) * points[count - 2][pair];
-    *weight = 0.5 * weights[count - 2][pair];
+    int rule = count <= 2 ? 0 : (count == 3 ? 1 : 2);
+    int pair = i > 0 && i < count - 1;
+    *point = 0.5 + (2 * i < count ? -0.5 : 0.5) * points[rule][pair];
+    *weight = 0.5 * weights[rule][pair];
 }
 
 void quadrature_make(int dim, int degree, struct quadrature *rule)

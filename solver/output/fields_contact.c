@@ -141,7 +141,7 @@ bool fields_add_contacts(struct snapshot *snapshot, const struct loop_step *step
     }
     close_gaps_in_coefficients(points, solution);
     borrow_states(points, solution);
-    if (space->degree == 2 && !smoothing_apply(solution, points)) {
+    if (!smoothing_apply(solution, points)) {
         return false;
     }
     for (index_t i = 0; i < count; i++) {

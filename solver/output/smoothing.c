@@ -13,6 +13,7 @@ enum {
  * it. */
 struct fit {
     vec origin;
+    bool on_line;
     vec axes[2]; /* divided by the patch's size */
     double gram[TERMS_MAX * TERMS_MAX];
     double coefficients[VALUES][TERMS_MAX];
@@ -23,14 +24,16 @@ struct fit {
 
 static int term_count(const struct space *space)
 {
-    return space->dim == 2 ? 3 : 6;
+    return basis_size(space->dim - 1, space->degree);
 }
 
+/* Ordered so that the leading ones span each degree and dimension. */
 static void terms_at(const struct fit *fit, vec point, double *terms)
 {
     double s = vec_dot(vec_sub(point, fit->origin), fit->axes[0]);
     double t = vec_dot(vec_sub(point, fit->origin), fit->axes[1]);
-    memcpy(terms, (double[]){1, s, s * s, t, s * t, t * t}, TERMS_MAX * sizeof *terms);
+    memcpy(terms, (double[]){1, s, fit->on_line ? s * s : t, s * s, s * t, t * t},
+           TERMS_MAX * sizeof *terms);
 }
 
 static void start_fit(struct fit *fit, const struct space *space,
@@ -39,6 +42,7 @@ static void start_fit(struct fit *fit, const struct space *space,
     struct frame frame = frame_free();
     (void)frame_hold(&frame, space->dim, multiplier->axes[0], 0, 0);
     double size = space->dim == 2 ? multiplier->mass : sqrt(multiplier->mass);
+    fit->on_line = space->dim == 2;
     fit->origin = space->points[multiplier->node];
     fit->axes[0] = vec_scale(1 / size, frame.axes[1]);
     fit->axes[1] = vec_scale(1 / size, frame.axes[2]);

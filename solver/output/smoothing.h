@@ -1,8 +1,8 @@
 /* The contact traction as it is reported.
  *
- * A quadratic multiplier's mean over a face is accurate, but its values ripple between corners and
- * mid-edges, driven by the facets and by the edge of the contact zone. One quadratic fitted to the
- * faces round each vertex keeps every smooth traction and drops most of the ripple. */
+ * The multiplier's local means are accurate, but its values ripple from node to node, driven by the
+ * facets, by uneven meshes and by the edge of the contact zone. One polynomial of its degree,
+ * fitted to the faces round each vertex, keeps a smooth traction and drops most of the ripple. */
 #ifndef ABUT_OUTPUT_SMOOTHING_H
 #define ABUT_OUTPUT_SMOOTHING_H
 

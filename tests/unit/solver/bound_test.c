@@ -12,7 +12,7 @@
 static const double STRESS_ROUND_OFF = 1e-8;
 
 enum {
-    SEEDS = 4
+    JOB_COUNT = 4
 };
 
 /* The admissible stress: stress(u) plus coefficients on each piece of each cell. */
@@ -288,7 +288,7 @@ static void audit(const struct stack *stack, uint64_t seed)
 static void fields_are_admissible_and_the_energies_close(void **state)
 {
     const int *variant = *state;
-    for (uint64_t seed = 0; seed < SEEDS; seed++) {
+    for (uint64_t seed = 0; seed < JOB_COUNT; seed++) {
         struct stack stack;
         stack_solve(&stack, variant[0], variant[1], seed);
         audit(&stack, seed);
