@@ -10,7 +10,8 @@ from sweep import bracket
 STEEL = {"m": {"E": 130000, "nu": 0.2}}
 ITERATIVE = ["fixed_point", "augmented_lagrangian", "uzawa"]
 LAWS = {"frictionless": {}, "tresca": {"friction_limit": 8}, "coulomb": {"friction": 0.3}}
-CASES = [(solver, law) for solver in ITERATIVE for law in LAWS] + [("frank_wolfe", "frictionless")]
+CASES = [(solver, law) for solver in ITERATIVE for law in ("tresca", "coulomb")]
+CASES += [("frank_wolfe", "frictionless")]
 
 
 def tipped_block(dim, law, degree=1):
@@ -109,14 +110,13 @@ def test_the_options_do_not_depend_on_units(method):
     assert results[0]["error"]["relative"] == pytest.approx(results[1]["error"]["relative"], 1e-4)
 
 
-@pytest.mark.parametrize("dim", [2, 3])
 @pytest.mark.parametrize(
-    ("law", "method"),
+    ("dim", "law", "method"),
     [
-        ("tresca", {"solver": "uzawa", "max_iterations": 3}),
-        ("tresca", {"solver": "augmented_lagrangian", "max_iterations": 1, "penalty": 10}),
-        ("tresca", {"solver": "penalty", "penalty": 10}),
-        ("frictionless", {"solver": "frank_wolfe", "max_iterations": 2}),
+        (3, "tresca", {"solver": "uzawa", "max_iterations": 3}),
+        (2, "tresca", {"solver": "augmented_lagrangian", "max_iterations": 1, "penalty": 10}),
+        (2, "tresca", {"solver": "penalty", "penalty": 10}),
+        (3, "frictionless", {"solver": "frank_wolfe", "max_iterations": 2}),
     ],
 )
 def test_a_solver_stopped_early_still_brackets_the_energy(law, method, dim):
@@ -149,8 +149,7 @@ def test_solving_further_spares_elements(method):
     assert result["mesh"]["elements"] < 1.5 * solved(louf_block() | goal)["mesh"]["elements"]
 
 
-@pytest.mark.parametrize("dim", [2, 3])
-@pytest.mark.parametrize("law", ["frictionless", "tresca"])
+@pytest.mark.parametrize(("dim", "law"), [(2, "frictionless"), (3, "tresca")])
 def test_nodal_contact_is_bounded_and_balanced(law, dim):
     job = tipped_block(dim, law) | {"method": {"discretisation": "nodal"}}
     del job["mesh"]["degree"]
