@@ -17,6 +17,34 @@ static bool rebuild_traction(struct solution *solution, struct pool *pool,
            motions_balance(&motions, pool, solution, problem, unused, error);
 }
 
+/* Adds the energy of the forces outside the cones. admissible_misfit gives them a node's
+ * compliance, which is far too little when they spread over many nodes. */
+static bool add_excess_energy(struct solution *solution, struct pool *pool,
+                              const struct condensed *problem)
+{
+    double *excess = NULL;
+    double *response = NULL;
+    double *no_motions = NULL;
+    if (!POOL_ARRAY(pool, excess, problem->size) || !POOL_ARRAY(pool, response, problem->size) ||
+        !POOL_ARRAY(pool, no_motions, problem->motion_count)) {
+        return false;
+    }
+    for (const struct cone *cone = problem->cones; cone < problem->cones + problem->cone_count;
+         cone++) {
+        double clipped[3] = {0};
+        double slope[3][3];
+        cone_project(cone, &solution->forces[cone->first], 0, clipped, slope);
+        for (int i = 0; i < cone->size; i++) {
+            excess[cone->first + i] = solution->forces[cone->first + i] - clipped[i];
+        }
+    }
+    condensed_add_response(problem, excess, no_motions, response);
+    for (int i = 0; i < problem->size; i++) {
+        solution->unconverged += excess[i] * response[i];
+    }
+    return true;
+}
+
 bool settle_forces(struct solution *solution, struct pool *pool, struct condensed *problem,
                    vec *applied, struct error *error)
 {
@@ -27,6 +55,9 @@ bool settle_forces(struct solution *solution, struct pool *pool, struct condense
     solution->equilibrium = solution->displacement;
     if (method->solver != JOB_SOLVER_NEWTON) {
         solution->unconverged = admissible_misfit(problem, solution->forces, solution->gaps);
+        if (!add_excess_energy(solution, pool, problem)) {
+            return error_no_memory(error);
+        }
     } else if (!nodal) {
         return true;
     }

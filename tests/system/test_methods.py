@@ -141,7 +141,14 @@ def test_refining_stalls_on_iteration_error_unless_the_loop_solves_further():
         assert result["mesh"]["elements"] < 900
 
 
-@pytest.mark.parametrize("method", [{"penalty": 3}, {"solver": "uzawa", "tolerance": 0.5}])
+@pytest.mark.parametrize(
+    "method",
+    [
+        {"penalty": 3},
+        {"solver": "uzawa", "tolerance": 0.5},
+        {"solver": "fixed_point", "discretisation": "nodal", "tolerance": 0.3},
+    ],
+)
 def test_solving_further_spares_elements(method):
     goal = {"target_accuracy": 0.015}
     result = solved(louf_block(**{"solver": "penalty"} | method) | goal)
