@@ -60,10 +60,8 @@ static bool measure(struct statics *statics, struct estimate *estimate, struct e
 bool estimator_cre(const struct solution *solution, struct estimate *estimate, struct error *error)
 {
     struct statics statics;
-    int sweeps = 0;
     bool ok = statics_create(&statics, solution, estimate->displacement, error) &&
-              ((sweeps = statics_relax(&statics, 1e-20 * estimate->scale)) >= 0 ||
-               error_no_memory(error)) &&
+              (statics_relax(&statics, 1e-20 * estimate->scale) >= 0 || error_no_memory(error)) &&
               statics_equilibrate(&statics, error) && measure(&statics, estimate, error);
     pool_release(&statics.pool);
     return ok;

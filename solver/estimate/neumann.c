@@ -220,9 +220,10 @@ static void assemble_load(const struct reference *reference, const struct static
     vec forces[4][BASIS_FACE_MAX]; /* each face's traction times its area */
     for (int face = 0; face <= dim; face++) {
         vec moments[BASIS_FACE_MAX] = {0};
-        for (int k = 0; k < face_size * dim; k++) {
-            moments[k / dim].c[k % dim] =
-                statics->moments[(size_t)slots[face * face_size + k / dim] * dim + k % dim];
+        for (int node = 0; node < face_size; node++, slots++) {
+            for (int c = 0; c < dim; c++) {
+                moments[node].c[c] = statics->moments[(size_t)*slots * dim + c];
+            }
         }
         traction_from_moments(&reference->mass, 1, moments, forces[face]);
     }
