@@ -13,7 +13,7 @@ EXTRA_PROGRAMS =
 TESTS = $(check_PROGRAMS)
 BUILT_SOURCES =
 CLEANFILES =
-EXTRA_DIST =
+EXTRA_DIST = README.md
 
 include solver/base/local.am
 include solver/job/local.am

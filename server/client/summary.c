@@ -96,8 +96,9 @@ struct summary_phrase summary_check(const json_t *check)
 static void print_accuracy(FILE *stream, const json_t *result)
 {
     const json_t *error = json_object_get(result, "error");
+    double percent = 100 * field_number(error, "relative");
     console_line(
-        stream, "  Error     %.3g%% in the energy norm: %s", 100 * field_number(error, "relative"),
+        stream, "  Error     %.3g%% (about %.2g%% in the energy norm): %s", percent, 2 * percent,
         json_is_true(json_object_get(error, "guaranteed")) ? "a guaranteed upper bound"
                                                            : "an estimate, NOT a guaranteed bound");
     size_t i = 0;

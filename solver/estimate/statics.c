@@ -3,6 +3,12 @@
 
 #include "base/kernel.h"
 
+/* The factors come in slabs of this many batches, which fit the holes that the solve has left in
+ * memory. */
+enum {
+    SLAB = 128
+};
+
 static bool is_parallel(const struct statics *statics)
 {
     return statics->slot_count * statics->sizes.face_size > 4 * SPACE_PARALLEL_SIZE;
@@ -29,7 +35,7 @@ static struct batch batch_at(const struct statics *statics, index_t index)
         .dim = space->dim,
         .degree = space->degree,
         .edges = &statics->edges[(size_t)index * space->dim * space->dim],
-        .factor = &statics->factors[index * (fields * (fields + 1) / 2)],
+        .factor = &statics->factors[index / SLAB][index % SLAB * (fields * (fields + 1) / 2)],
     };
 }
 
@@ -229,8 +235,12 @@ bool statics_create(struct statics *statics, const struct solution *solution,
     POOL_ARRAY(pool, statics->stiffness, 2 * (size_t)space->face_count);
     POOL_ARRAY(pool, statics->edges, batches * dim * dim);
     POOL_ARRAY(pool, statics->loads, batches * dim);
-    statics->factors =
-        pool_reserve(pool, batches * (sizes.fields * (sizes.fields + 1) / 2), sizeof(float_lanes));
+    POOL_ARRAY(pool, statics->factors, batches / SLAB + 1);
+    for (size_t first = 0; !pool->failed && first < batches; first += SLAB) {
+        size_t count = batches - first < SLAB ? batches - first : SLAB;
+        statics->factors[first / SLAB] = pool_reserve(
+            pool, count * (sizes.fields * (sizes.fields + 1) / 2), sizeof(float_lanes));
+    }
     POOL_ARRAY(pool, statics->face_blocks, space->face_count * block * (block + 1));
     if (pool->failed || 2 * statics->slot_count > INT32_MAX ||
         !split_get(space->dim, space->degree)) {

@@ -24,7 +24,7 @@ struct statics {
     index_t batch_count;
     lanes *edges; /* by batch */
     lanes *loads;
-    float_lanes *factors;
+    float_lanes **factors;
     float *face_blocks; /* by face and side, from batch_factor */
 };
 

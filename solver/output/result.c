@@ -161,6 +161,14 @@ json_t *result_assemble(const struct job *job, json_t *description, json_t *step
     json_t *warnings = json_object_get(description, "warnings");
     bool at_count = job->method.elements > 0 && stop == LOOP_MAX_ELEMENTS;
     const char *cure = at_count ? "raise method.elements" : stops[stop][1];
+    for (int i = 0; stop == LOOP_STAGNATION && i < job->contact_count; i++) {
+        if (job->contacts[i].friction > 1) {
+            cure = "refining no longer lowers it. With friction over 1, a corner that slides "
+                   "forward can dig in, so that "
+                   "Coulomb's law has no solution of finite energy; if the error map points at "
+                   "one, round it";
+        }
+    }
     cure = cause->code ? cause->message : cure;
     bool exact = stop == LOOP_STAGNATION && !cause->code;
     if (stops[stop][1] && !has_target && !at_count && !exact) {

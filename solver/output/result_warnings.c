@@ -166,6 +166,23 @@ static bool keeps_growing(const struct peak_record *now, int stride, int earlier
     return false;
 }
 
+/* Takes the list so far, or NULL, and returns it with one more peak. */
+static json_t *list_peak(json_t *list, const struct space *space, int peak, index_t node)
+{
+    const struct job *job = space->job;
+    const double *at = space->points[node].c;
+    bool is_body = peak < job->body_count;
+    char place[96];
+    (void)snprintf(place, sizeof place, space->dim == 2 ? "(%.5g, %.5g)" : "(%.5g, %.5g, %.5g)",
+                   at[0], at[1], at[2]);
+    json_t *longer = json_sprintf(
+        "%s%sthe %s \"%s\" near %s", list ? json_string_value(list) : "", list ? ", " : "",
+        is_body ? "von Mises stress of" : "pressure of",
+        is_body ? job->bodies[peak].name : job->contacts[peak - job->body_count].name, place);
+    json_decref(list);
+    return longer;
+}
+
 static bool warn_of_singular_peaks(json_t *warnings, const struct loop_step *step,
                                    const struct peak *peaks, struct peak_history *history)
 {
@@ -180,27 +197,21 @@ static bool warn_of_singular_peaks(json_t *warnings, const struct loop_step *ste
     }
     history->records = records;
     records += (size_t)history->step_count * count;
+    json_t *list = NULL;
     for (int i = 0; i < count; i++) {
         bool singular = false;
-        bool is_body = i < job->body_count;
         records[i] = (struct peak_record){peaks[i].value, size_at(step, peaks[i].node, &singular)};
         if (singular && keeps_growing(&records[i], count, history->step_count)) {
-            const double *at = space->points[peaks[i].node].c;
-            char place[96];
-            (void)snprintf(place, sizeof place,
-                           space->dim == 2 ? "(%.6g, %.6g)" : "(%.6g, %.6g, %.6g)", at[0], at[1],
-                           at[2]);
-            warn(warnings,
-                 json_sprintf("The peak %s \"%s\" sits on a singularity near %s: it keeps growing "
-                              "as the mesh is "
-                              "refined, so do not design to it. Round the corner, or read the "
-                              "value a little way off.",
-                              is_body ? "von Mises stress of body" : "pressure of contact",
-                              is_body ? job->bodies[i].name
-                                      : job->contacts[i - job->body_count].name,
-                              place));
+            list = list_peak(list, space, i, peaks[i].node);
         }
     }
+    if (list) {
+        warn(warnings, json_sprintf("A peak that keeps growing as the mesh is refined sits on a "
+                                    "singularity: %s. Do not design to "
+                                    "it; round the corner, or read the value a little way off.",
+                                    json_string_value(list)));
+    }
+    json_decref(list);
     history->step_count++;
     return true;
 }

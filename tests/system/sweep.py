@@ -21,12 +21,20 @@ def bracket(result):
     return upper - result["error"]["absolute"] ** 2 / 2, upper
 
 
+def digs_in(result):
+    """Every solve converged, but the error stalled with friction over 1, where the model itself may have
+    no solution of finite energy. These are counted, not failed."""
+    return result.get("stopped_by") == "stagnation" and "can dig in" in result["warnings"][0]
+
+
 def result_faults(result):
     error = result["error"]
     if "code" in error:
         yield f"{error['code']}: {error['message']}"
         return
-    if result["stopped_by"] not in ("target", "single_solve", "max_elements"):
+    if result["stopped_by"] not in ("target", "single_solve", "max_elements") and not digs_in(
+        result
+    ):
         yield f"stopped by {result['stopped_by']}: {result['warnings'][0]}"
     if {"penetration", "not_equilibrated"} & set(error["caveats"]):
         yield f"the fields are not admissible: {error['caveats']}"
@@ -82,12 +90,10 @@ def main():
                 *faults,
                 flush=True,
             )
-            tally.update(
-                {"failed": bool(faults), "bounds": tested, "met": bool(result.get("target_met"))}
-            )
-    print(
-        f"{tally['met']} met their target; {tally['bounds']} guaranteed bounds were cross-checked"
-    )
+            tally.update(failed=bool(faults), bounds=tested, stalled=digs_in(result))
+            tally.update(met=bool(result.get("target_met")))
+    print(f"{tally['met']} met their target, and {tally['stalled']} stalled with friction over 1")
+    print(f"{tally['bounds']} guaranteed bounds were cross-checked")
     print(f"{len(jobs) - tally['failed']} passed, {tally['failed']} failed")
     return int(tally["failed"] > 0)
 

@@ -1,0 +1,18 @@
+"""The manual's 2D examples meet their targets and pass their own checks."""
+
+import json
+
+import pytest
+from harness import SOURCE
+from solving import solved
+
+JOBS = {
+    path.stem: json.loads(path.read_text()) for path in (SOURCE / "docs/examples").glob("*.json")
+}
+
+
+@pytest.mark.parametrize("name", sorted(name for name, job in JOBS.items() if job["model"] != "3d"))
+def test_an_example_meets_its_target_and_checks(name):
+    result = solved(JOBS[name])
+    assert result["target_met"] is True
+    assert [check for check in result["checks"] if not check["passed"]] == []
