@@ -107,6 +107,9 @@ enum loop_stop pace_judge_plan(struct pace *pace, const struct sizing *sizing,
 {
     pace->planned_error = sizing->error;
     pace->planned_count = sizing->count;
+    if (sizing->stuck > fmax(pace->job->target_accuracy, 0.7 * pace->error)) {
+        return LOOP_STAGNATION;
+    }
     bool capped = sizing->count > 0.98 * goal.count;
     double expected = sizing->error * pace->error_bias;
     bool futile = expected > 0.9 * pace->best_error && expected > pace->job->target_accuracy;

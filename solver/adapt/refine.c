@@ -2,25 +2,57 @@
 
 #include "mesh/bisect.h"
 
+/* Gmsh's front sometimes stalls at the foot of a steep field; a gentler one is then tried. */
+static const double GENTLER = 0.55;
+static const double NEEDLE = 5; /* its longest edge over its shortest */
+
 struct field {
-    const struct sizing *sizing;
+    struct sizing sizing; /* borrows the arrays */
     struct locator locator;
 };
 
 static double size_in_body(void *context, int body, vec at)
 {
     struct field *field = context;
-    return sizing_at(field->sizing, locator_find(&field->locator, body, at));
+    return sizing_at(&field->sizing, locator_find(&field->locator, body, at));
+}
+
+/* Is there a needle whose short edge is as asked for, rather than forced by the geometry? */
+static bool has_needles(struct field *field, const struct mesh *mesh)
+{
+    for (index_t cell = 0; cell < mesh->cell_count; cell++) {
+        const index_t *nodes = &mesh->cells[3 * (size_t)cell];
+        double lengths[3];
+        int shortest = 0;
+        for (int i = 0; i < 3; i++) {
+            lengths[i] = vec_distance(mesh->nodes[nodes[i]], mesh->nodes[nodes[(i + 1) % 3]]);
+            shortest = lengths[i] < lengths[shortest] ? i : shortest;
+        }
+        double length = lengths[(shortest + 1) % 3];
+        for (int end = 0; end < 2 && length > NEEDLE * lengths[shortest]; end++) {
+            if (length > NEEDLE * size_in_body(field, mesh->cell_body[cell],
+                                               mesh->nodes[nodes[(shortest + end) % 3]])) {
+                return true;
+            }
+        }
+    }
+    return false;
 }
 
 bool refine_remesh(struct shape *shape, const struct sizing *sizing, struct mesh **mesh,
                    struct error *error)
 {
     struct pool scratch = {0};
-    struct field field = {.sizing = sizing};
+    struct field field = {.sizing = *sizing};
     bool ok = locator_create(&field.locator, &scratch, sizing->space)
                   ? shape_mesh(shape, size_in_body, &field, mesh, error)
                   : error_no_memory(error);
+    for (int retry = 0; ok && retry < 2 && sizing->space->dim == 2 && has_needles(&field, *mesh);
+         retry++) {
+        mesh_destroy(*mesh);
+        field.sizing.steepest *= GENTLER;
+        ok = shape_mesh(shape, size_in_body, &field, mesh, error);
+    }
     pool_release(&scratch);
     return ok;
 }
@@ -28,7 +60,7 @@ bool refine_remesh(struct shape *shape, const struct sizing *sizing, struct mesh
 /* Halves a cell if that brings its volume nearer the wanted one. */
 static bool is_too_large(void *context, index_t ancestor, int generation, const vec *corners)
 {
-    const struct sizing *sizing = ((const struct field *)context)->sizing;
+    const struct sizing *sizing = context;
     int dim = sizing->space->dim;
     struct element element;
     element_get(sizing->space, ancestor, &element);
@@ -43,7 +75,7 @@ bool refine_bisect(const struct sizing *sizing, index_t max_cells, struct mesh *
                    struct error *error)
 {
     const struct space *space = sizing->space;
-    struct field field = {.sizing = sizing};
+    struct sizing field = *sizing;
     return bisect_mesh(space->job, space->shape, space->mesh, is_too_large, &field, max_cells, mesh,
                        error);
 }

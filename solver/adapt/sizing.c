@@ -15,6 +15,7 @@ static const double BOUNDARY_LAYERS = 3;
 struct planner {
     struct sizing *sizing;
     const struct space *space;
+    const struct pairing *pairing;
     const struct estimate *estimate;
     const double *exponents;
     bool coarsen;
@@ -31,6 +32,12 @@ struct planner {
 static double log_error(const struct estimate *estimate, double squared)
 {
     return log(squared / estimate->norm + 1e-100);
+}
+
+/* Round-off spoils smaller cells, so the mesher makes none. */
+static double log_least_size(const struct space *space)
+{
+    return log((space->dim == 2 ? 1e-8 : 1e-5) * space->extent);
 }
 
 static double singular_order(const struct planner *planner, index_t node)
@@ -52,15 +59,21 @@ static double cell_exponent(const struct planner *planner, index_t cell)
 static void measure_cells(struct planner *planner)
 {
     const struct space *space = planner->space;
+    double least = log_least_size(space);
+    double stuck = 0;
     for (index_t cell = 0; cell < space->mesh->cell_count; cell++) {
         struct element element;
         element_get(space, cell, &element);
         planner->cell_size[cell] = log(element_size(&element));
+        if (planner->cell_size[cell] < least + log(3)) {
+            stuck += estimate_cell(planner->estimate, cell);
+        }
         /* Equal errors round a singular point need sizes that go as distance^power. */
         double exponent = cell_exponent(planner, cell);
         planner->sizing->cell_power[cell] =
             exponent > 0 ? 2 * (space->degree + 1 - exponent) / planner->order : 1;
     }
+    planner->sizing->stuck = estimate_relative(planner->estimate, stuck);
 }
 
 /* Averages the cells' needs round a vertex. A cell at a singular vertex says little about the size
@@ -125,28 +138,57 @@ static void confine_faceting(struct planner *planner)
     memcpy(planner->faceted, kept, (size_t)mesh->node_count * sizeof *kept);
 }
 
+/* Keeps each of some nodes within `ratio` times the size that the finest of them allows there. */
+static bool limit_group(const struct planner *planner, const index_t *nodes, int count,
+                        double ratio)
+{
+    const vec *points = planner->space->points;
+    double *sizes = planner->sizing->sizes;
+    index_t finest = nodes[0];
+    for (int i = 1; i < count; i++) {
+        finest = sizes[nodes[i]] < sizes[finest] ? nodes[i] : finest;
+    }
+    bool changed = false;
+    for (int i = 0; i < count; i++) {
+        if (sizes[nodes[i]] <= ratio * sizes[finest]) {
+            continue;
+        }
+        double most =
+            ratio * sizes[finest] + STEEPEST * vec_distance(points[finest], points[nodes[i]]);
+        if (sizes[nodes[i]] > 1.01 * most) {
+            sizes[nodes[i]] = most;
+            planner->log_smooth[nodes[i]] = planner->log_sizes[nodes[i]] = log(most);
+            changed = true;
+        }
+    }
+    return changed;
+}
+
+/* A contact's sides are graded together: matching meshes share their sizes, and between others a
+ * coarse side causes error in the fine one, where refining does not help. */
+static bool limit_across(const struct planner *planner, const struct piece *piece)
+{
+    const struct space *space = planner->space;
+    index_t nodes[6] = {0};
+    for (int i = 0; i < space->dim; i++) {
+        nodes[i] = space_face_node(space, piece->face, i);
+        nodes[space->dim + i] = space_face_node(space, piece->other, i);
+    }
+    return limit_group(planner, nodes, 2 * space->dim, piece->conforms ? 1 : 2);
+}
+
 static void limit_slopes(const struct planner *planner)
 {
     const struct space *space = planner->space;
-    double *sizes = planner->sizing->sizes;
     bool changed = true;
     for (int pass = 0; changed && pass < 10; pass++) {
         changed = false;
+        for (index_t i = 0; i < planner->pairing->piece_count; i++) {
+            const struct piece *piece = &planner->pairing->pieces[i];
+            changed |= piece->other >= 0 && limit_across(planner, piece);
+        }
         for (index_t cell = 0; cell < space->mesh->cell_count; cell++) {
-            const index_t *nodes = space_cell_nodes(space, cell);
-            index_t finest = nodes[0];
-            for (int i = 1; i <= space->dim; i++) {
-                finest = sizes[nodes[i]] < sizes[finest] ? nodes[i] : finest;
-            }
-            for (int i = 0; i <= space->dim; i++) {
-                double most = sizes[finest] + STEEPEST * vec_distance(space->points[finest],
-                                                                      space->points[nodes[i]]);
-                if (sizes[nodes[i]] > 1.01 * most) {
-                    sizes[nodes[i]] = most;
-                    planner->log_smooth[nodes[i]] = planner->log_sizes[nodes[i]] = log(most);
-                    changed = true;
-                }
-            }
+            changed |= limit_group(planner, space_cell_nodes(space, cell), space->dim + 1, 1);
         }
     }
 }
@@ -155,7 +197,7 @@ static void set_sizes(struct planner *planner, double level)
 {
     const struct space *space = planner->space;
     double growth = planner->coarsen ? log(MOST_COARSENING) : 0.5;
-    double smallest = log(1e-9 * space->extent);
+    double smallest = log_least_size(space);
     for (index_t node = 0; node < space->mesh->node_count; node++) {
         double present = planner->present[node];
         double wanted =
@@ -285,10 +327,11 @@ bool sizing_plan(struct sizing *sizing, const struct solution *solution,
 {
     const struct space *space = &solution->space;
     const struct mesh *mesh = space->mesh;
-    *sizing = (struct sizing){.space = space};
+    *sizing = (struct sizing){.space = space, .steepest = STEEPEST};
     struct planner planner = {
         .sizing = sizing,
         .space = space,
+        .pairing = &solution->pairing,
         .estimate = estimate,
         .exponents = exponents,
         .coarsen = goal.coarsen,
@@ -318,7 +361,8 @@ bool sizing_refine_contact_ends(struct sizing *sizing, const struct solution *so
                                 struct error *error)
 {
     const struct space *space = &solution->space;
-    *sizing = (struct sizing){.space = space, .count = 2.0 * space->mesh->cell_count};
+    *sizing = (struct sizing){
+        .space = space, .steepest = STEEPEST, .count = 2.0 * space->mesh->cell_count};
     bool *in_contact = NULL;
     unsigned char *touches = NULL; /* bit 1: a face in contact; bit 0: another outer face */
     if (!POOL_ARRAY(&sizing->pool, sizing->sizes, space->mesh->node_count) ||
@@ -355,7 +399,8 @@ double sizing_at(const struct sizing *sizing, struct location location)
     double size = power == 1 ? root : pow(root, power);
     vec point = bary_position(sizing->space->dim, location.at, corners);
     for (int i = 0; i <= sizing->space->dim; i++) {
-        size = fmin(size, sizing->sizes[nodes[i]] + STEEPEST * vec_distance(point, corners[i]));
+        size = fmin(size,
+                    sizing->sizes[nodes[i]] + sizing->steepest * vec_distance(point, corners[i]));
     }
     return size;
 }

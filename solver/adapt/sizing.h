@@ -13,6 +13,8 @@ struct sizing {
     const struct space *space; /* borrowed */
     double *sizes;             /* wanted at each vertex */
     double *cell_power;        /* sizes^(1 / power) is linear in a cell; NULL is 1 */
+    double steepest;           /* the most that sizes grow from a corner, per unit of distance */
+    double stuck;              /* the relative error in cells that can be no smaller */
     double error;              /* predicted, relative */
     double count;              /* predicted */
 };

@@ -21,10 +21,10 @@ def bracket(result):
     return upper - result["error"]["absolute"] ** 2 / 2, upper
 
 
-def digs_in(result):
-    """Every solve converged, but the error stalled with friction over 1, where the model itself may have
-    no solution of finite energy. These are counted, not failed."""
-    return result.get("stopped_by") == "stagnation" and "can dig in" in result["warnings"][0]
+def stalled(result):
+    """Every mesh was made and solved, but a singularity keeps the error from falling: a corner that digs
+    in under high friction, or a sharp tip in a notch. The result says so, and is counted, not failed."""
+    return result.get("stopped_by") == "stagnation" and "no longer lowers" in result["warnings"][0]
 
 
 def result_faults(result):
@@ -32,7 +32,7 @@ def result_faults(result):
     if "code" in error:
         yield f"{error['code']}: {error['message']}"
         return
-    if result["stopped_by"] not in ("target", "single_solve", "max_elements") and not digs_in(
+    if result["stopped_by"] not in ("target", "single_solve", "max_elements") and not stalled(
         result
     ):
         yield f"stopped by {result['stopped_by']}: {result['warnings'][0]}"
@@ -90,9 +90,9 @@ def main():
                 *faults,
                 flush=True,
             )
-            tally.update(failed=bool(faults), bounds=tested, stalled=digs_in(result))
+            tally.update(failed=bool(faults), bounds=tested, stalled=stalled(result))
             tally.update(met=bool(result.get("target_met")))
-    print(f"{tally['met']} met their target, and {tally['stalled']} stalled with friction over 1")
+    print(f"{tally['met']} met their target, and {tally['stalled']} stalled on a singularity")
     print(f"{tally['bounds']} guaranteed bounds were cross-checked")
     print(f"{len(jobs) - tally['failed']} passed, {tally['failed']} failed")
     return int(tally["failed"] > 0)
