@@ -80,6 +80,8 @@ struct sizing_goal pace_goal(struct pace *pace, bool coarsen)
     if (pace->aims_at_target) {
         aim = job->target_accuracy *
               pow(MARGIN, job->degree * 2.0 / job->dim * (1 + 0.5 * pace->misses));
+        /* A coarse solid has few cells across any feature, and its plan falls short. */
+        aim *= job->dim == 3 ? fmax(1 - 2.5 / sqrt(pace->count), 0.85) : 1;
     }
     /* A step's time grows a little faster than its size, more so in 3D. */
     double time_left = fmax(pace->deadline - clock_seconds(), 0);

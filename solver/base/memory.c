@@ -2,6 +2,7 @@
 
 #include <malloc.h>
 #include <math.h>
+#include <stdbool.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -51,8 +52,14 @@ double memory_ceiling(void)
     return fmin(memory_in_use() + room, read_number("/sys/fs/cgroup/memory.max", "", INFINITY));
 }
 
+static const size_t PAGE = 4096;
+static const size_t HUGE_PAGE = (size_t)2 << 20;
+
+static bool retaining;
+
 void memory_retain(void)
 {
+    retaining = true;
     mallopt(M_MMAP_MAX, 0);
     mallopt(M_TRIM_THRESHOLD, -1);
     mallopt(M_MXFAST, 0); /* so that a parsed job's many small blocks merge when freed */
@@ -63,13 +70,34 @@ void memory_trim(void)
     malloc_trim(0);
 }
 
-void *memory_allocate(size_t bytes)
+/* Threads share the first touch of each page, which a serial loop would otherwise pay for alone. */
+static void *allocate_large(size_t bytes, bool zeroed)
 {
-    const size_t huge_page = (size_t)2 << 20;
     char *block = malloc(bytes);
-    if (block && bytes >= 2 * huge_page) {
-        size_t lead = -(uintptr_t)block % huge_page;
-        (void)madvise(block + lead, (bytes - lead) / huge_page * huge_page, MADV_HUGEPAGE);
+    if (!block) {
+        return NULL;
+    }
+    size_t lead = -(uintptr_t)block % HUGE_PAGE;
+    (void)madvise(block + lead, (bytes - lead) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+#pragma omp parallel for schedule(dynamic)
+    for (size_t start = 0; start < bytes; start += HUGE_PAGE) {
+        size_t length = bytes - start < HUGE_PAGE ? bytes - start : HUGE_PAGE;
+        if (zeroed) {
+            memset(block + start, 0, length);
+        }
+        for (size_t offset = 0; !zeroed && offset < length; offset += PAGE) {
+            block[start + offset] = 0;
+        }
     }
     return block;
+}
+
+void *memory_allocate(size_t bytes)
+{
+    return retaining && bytes >= 2 * HUGE_PAGE ? allocate_large(bytes, false) : malloc(bytes);
+}
+
+void *memory_allocate_zeroed(size_t bytes)
+{
+    return retaining && bytes >= 2 * HUGE_PAGE ? allocate_large(bytes, true) : calloc(1, bytes);
 }

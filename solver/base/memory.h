@@ -17,7 +17,8 @@ void memory_retain(void);
 /* Returns retained memory to the system. */
 void memory_trim(void);
 
-/* malloc that asks for huge pages under a large block. */
+/* malloc and calloc. After memory_retain, a large block gets huge pages and is touched at once. */
 void *memory_allocate(size_t bytes);
+void *memory_allocate_zeroed(size_t bytes);
 
 #endif

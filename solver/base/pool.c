@@ -53,7 +53,7 @@ static void *adopt(struct pool *pool, struct pool_block *block)
 void *pool_alloc(struct pool *pool, size_t count, size_t size)
 {
     size_t bytes = 0;
-    return adopt(pool, block_bytes(count, size, &bytes) ? calloc(1, bytes) : NULL);
+    return adopt(pool, block_bytes(count, size, &bytes) ? memory_allocate_zeroed(bytes) : NULL);
 }
 
 void *pool_reserve(struct pool *pool, size_t count, size_t size)

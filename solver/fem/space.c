@@ -61,7 +61,7 @@ static bool number_faces(struct space *space)
     int corners = space->dim + 1;
     size_t side_count = (size_t)mesh->cell_count * corners;
     POOL_ARRAY(&space->pool, space->cell_faces, side_count);
-    POOL_ARRAY(&space->pool, space->face_sides, side_count); /* untouched pages cost nothing */
+    POOL_ARRAY(&space->pool, space->face_sides, side_count);
     if (space->pool.failed) {
         return false;
     }
