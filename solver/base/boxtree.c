@@ -103,13 +103,13 @@ void boxtree_search(const struct boxtree *tree, bool (*test)(void *context, cons
     }
 }
 
-index_t boxtree_nearest(const struct boxtree *tree, vec point,
+index_t boxtree_nearest(const struct boxtree *tree, vec point, double limit,
                         double (*cost)(void *context, index_t item), void *context)
 {
     index_t stack[STACK_SIZE] = {0};
     int depth = tree->nodes != NULL;
     index_t best = -1;
-    double least = INFINITY;
+    double least = limit;
     while (depth > 0 && least > 0) {
         index_t at = stack[--depth];
         const struct boxtree_node *node = &tree->nodes[at];

@@ -16,9 +16,9 @@ bool boxtree_build(struct boxtree *tree, struct pool *pool, const struct box *bo
 void boxtree_search(const struct boxtree *tree, bool (*test)(void *context, const struct box *box),
                     void (*visit)(void *context, index_t item), void *context);
 
-/* The item of least cost, or -1. Its cost must be at least the distance from the point to its box;
- * with no function it is that distance. */
-index_t boxtree_nearest(const struct boxtree *tree, vec point,
+/* The item of least cost under the limit, or -1. Its cost must be at least the distance from the
+ * point to its box; with no function it is that distance. */
+index_t boxtree_nearest(const struct boxtree *tree, vec point, double limit,
                         double (*cost)(void *context, index_t item), void *context);
 
 #endif

@@ -65,8 +65,9 @@ void contact_memory_recall(const struct contact_memory *memory, const struct sol
 {
     for (index_t i = 0; i < solution->mortar.multiplier_count; i++) {
         const struct multiplier *multiplier = &solution->mortar.multipliers[i];
-        index_t nearest = boxtree_nearest(&memory->trees[multiplier->contact],
-                                          solution->space.points[multiplier->node], NULL, NULL);
+        index_t nearest =
+            boxtree_nearest(&memory->trees[multiplier->contact],
+                            solution->space.points[multiplier->node], INFINITY, NULL, NULL);
         if (nearest < 0) {
             continue;
         }

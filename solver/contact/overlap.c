@@ -263,7 +263,8 @@ static void choose_direction(struct search *search)
     if (piece->fixed) {
         return;
     }
-    index_t nearest = boxtree_nearest(&other->tree, search->origin, face_distance, search);
+    index_t nearest =
+        boxtree_nearest(&other->tree, search->origin, INFINITY, face_distance, search);
     if (nearest >= 0 && form_of(space, other->faces[nearest]) == SHAPE_FLAT) {
         index_t surface = space->face_surface[other->faces[nearest]];
         piece->direction = shape_project(space->shape, surface, search->origin).normal;

@@ -73,7 +73,7 @@ static void restrict_block(const struct relaxer *relaxer, index_t face, int n, d
 KERNEL_PART void invert_block(const struct relaxer *relaxer, int n, index_t face)
 {
     float *stored = &relaxer->inverses[(size_t)face * n * (n + 1)];
-    double matrix[BLOCK_MAX * BLOCK_MAX];
+    double matrix[BLOCK_MAX * BLOCK_MAX] = {0};
     for (int i = 0, k = 0; i < n; i++) {
         for (int j = 0; j <= i; j++, k++) {
             matrix[i * n + j] = (double)stored[k] + stored[n * (n + 1) / 2 + k];

@@ -109,7 +109,7 @@ static void prepare_cell(struct statics *statics, index_t index, int lane)
     element_get(space, lane_cell(statics, index, lane), &element);
     number_slots(statics, &element);
     struct linear_stress stress = element_stress(&element, statics->displacement, true);
-    vec moments[4 * BASIS_FACE_MAX];
+    vec moments[4 * BASIS_FACE_MAX] = {0};
     statics_stress_moments(&element, &stress, moments);
     const index_t *slots = slots_of(statics, element.cell);
     for (int i = 0; i < (dim + 1) * space->face_size; i++) {

@@ -69,7 +69,7 @@ struct location locator_find(struct locator *locator, int body, vec point)
         }
     }
     struct query query = {space, locator->first_cell[body], point};
-    index_t item = boxtree_nearest(&locator->trees[body], point, cell_distance, &query);
+    index_t item = boxtree_nearest(&locator->trees[body], point, INFINITY, cell_distance, &query);
     locator->latest = query.first_cell + (item > 0 ? item : 0);
     return location_in_cell(space, locator->latest, point);
 }

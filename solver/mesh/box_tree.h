@@ -1,7 +1,8 @@
-/* A bounding volume hierarchy over boxes that each carry a weight. */
+/* The spatial index of base/boxtree.h, over a list of boxes that each carry a weight and an id. */
 #ifndef ABUT_MESH_BOX_TREE_H
 #define ABUT_MESH_BOX_TREE_H
 
+#include "base/boxtree.h"
 #include "mesh/list.h"
 
 struct box_item {
@@ -16,10 +17,10 @@ typedef LIST(struct box_item) box_item_list;
 struct box_tree {
     index_t count;
     struct box_item *items;
-    struct box_item *branches; /* a heap; each holds its items' box and least weight */
+    struct boxtree index;
 };
 
-/* Reorders the items, which must outlive the tree. The tree is empty when memory is short. */
+/* The items must outlive the tree. The tree is empty when memory is short. */
 struct box_tree box_tree_make(struct pool *pool, box_item_list items);
 
 /* Returns true to end a search. */

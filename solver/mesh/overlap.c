@@ -216,7 +216,7 @@ static bool reaches_into(struct search *search, int first, int second)
         found = box_tree_visit(&cells, cell_box(search->mesh, search->cell), cells_overlap, search);
     }
     pool_free(&search->pool, near.items);
-    pool_free(&search->pool, cells.branches);
+    pool_free(&search->pool, cells.index.nodes);
     return found;
 }
 

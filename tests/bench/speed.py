@@ -62,7 +62,9 @@ def phases(result: Any) -> Any:
 
 
 def best_of(count: int, job: Job, threads: int = 1) -> Any:
-    return min((solve(job, threads) for _ in range(count)), key=lambda result: float(result["seconds"]))
+    return min(
+        (solve(job, threads) for _ in range(count)), key=lambda result: float(result["seconds"])
+    )
 
 
 def peer() -> Iterator[Row]:

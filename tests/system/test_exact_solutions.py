@@ -279,7 +279,7 @@ def test_friction_opposes_the_slip_on_the_round_cone(law):
     assert result["error"]["guaranteed"] == ("friction_limit" in law)
 
 
-def test_a_frictionless_pin_turns_freely_and_a_disc_slides_in_its_support():
+def test_a_frictionless_pin_turns_freely():
     hole = {"name": "hole", "circle": {"center": [0, 0], "radius": 5}}
     pin = body("pin", {"circle": {"center": [0, 0], "radius": 5}}, body_force=[3, -4])
     result = solved(
@@ -299,11 +299,22 @@ def test_a_frictionless_pin_turns_freely_and_a_disc_slides_in_its_support():
     assert result["supports"][0]["force"] == approx(result["contacts"]["c"]["force"], rel=1e-8)
     assert any('"pin" can move rigidly' in warning for warning in result["warnings"])
 
-    held = body("pin", pin["geometry"], temperature_change=10)
-    result = solved(job("plane_stress", held, supports=[sliding("pin.rim")], target_accuracy=0.01))
-    assert result["bodies"]["pin"]["max_von_mises"] == approx(
-        YOUNG * EXPANSION * 10 / (1 - POISSON), rel=0.01
+
+def test_a_heated_disc_is_held_radially_by_a_sliding_rim():
+    disc = body("disc", {"circle": {"center": [0, 0], "radius": 5}}, temperature_change=10)
+    probes = [{"name": "p", "body": "disc", "at": [1, 2]}]
+    result = solved(
+        job(
+            "plane_stress",
+            disc,
+            supports=[sliding("disc.rim")],
+            probes=probes,
+            target_accuracy=0.01,
+        )
     )
+    stress = -YOUNG * EXPANSION * 10 / (1 - POISSON)
+    assert result["probes"]["p"]["principal"] == approx([0, stress, stress], rel=1e-3)
+    assert any("can move rigidly" in warning for warning in result["warnings"])
 
 
 @pytest.mark.parametrize("dim", [2, 3])
