@@ -64,20 +64,6 @@ static void measure_energies(struct estimate *estimate, const struct solution *s
     estimate->potential = estimate->strain_energy - work;
 }
 
-/* The volume between a facet and its surface, from the sag at the middle of its edges. */
-static double sliver_volume(const struct space *space, index_t face)
-{
-    struct face_geometry geometry = space_face_geometry(space, face);
-    int dim = space->dim - 1;
-    double sag = 0;
-    for (int node = dim + 1; node < basis_size(dim, 2); node++) {
-        vec middle = bary_position(dim, basis_point(dim, node), geometry.corners);
-        sag += vec_distance(
-            middle, shape_project(space->shape, space->face_surface[face], middle).position);
-    }
-    return geometry.area * sag * (dim == 1 ? 2.0 / 3 : 1.0 / 3);
-}
-
 /* Each sliver counts with the energy density beside it, so that refinement sees the faceting. */
 static void add_faceting(struct estimate *estimate, const struct space *space)
 {
@@ -86,7 +72,7 @@ static void add_faceting(struct estimate *estimate, const struct space *space)
         if (surface < 0 || shape_form(space->shape, surface) != SHAPE_CURVED) {
             continue;
         }
-        double volume = sliver_volume(space, face);
+        double volume = space_face_sliver(space, face).volume;
         int side_count = 1 + (space->face_sides[face][1].cell >= 0);
         for (int s = 0; s < side_count; s++) {
             struct face_side side = space->face_sides[face][s];

@@ -79,6 +79,23 @@ static void add_volume_loads(struct loads *loads, const struct space *space, ind
     }
 }
 
+/* What the facets cut off a curved body still weighs on them, so that its whole weight arrives. */
+static void add_sliver_weight(struct loads *loads, const struct space *space, index_t face)
+{
+    vec force = space->job->bodies[space->mesh->cell_body[space_face_cell(space, face)]].body_force;
+    if (vec_norm(force) == 0 ||
+        shape_form(space->shape, space->face_surface[face]) != SHAPE_CURVED) {
+        return;
+    }
+    double thickness =
+        space_face_sliver(space, face).outside / space_face_geometry(space, face).area;
+    vec coefficients[BASIS_FACE_MAX];
+    for (int i = 0; i < BASIS_FACE_MAX; i++) {
+        coefficients[i] = vec_scale(thickness, force);
+    }
+    loads_add_traction(loads, space, face, coefficients);
+}
+
 bool loads_create(struct loads *loads, const struct space *space, struct error *error)
 {
     *loads = (struct loads){0};
@@ -90,6 +107,9 @@ bool loads_create(struct loads *loads, const struct space *space, struct error *
     }
     for (int i = 0; i < space->job->load_count; i++) {
         add_load(loads, space, &space->job->loads[i]);
+    }
+    for (index_t k = 0; k < space->outer_count; k++) {
+        add_sliver_weight(loads, space, space->outer_faces[k]);
     }
     for (index_t cell = 0; cell < space->mesh->cell_count; cell++) {
         if (has_volume_loads(space, cell)) {

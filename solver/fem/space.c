@@ -266,6 +266,23 @@ struct face_geometry space_face_geometry(const struct space *space, index_t face
     return geometry;
 }
 
+/* From the sag at the middle of the edges, taken as quadratic over the face. */
+struct sliver space_face_sliver(const struct space *space, index_t face)
+{
+    struct face_geometry geometry = space_face_geometry(space, face);
+    int dim = space->dim - 1;
+    double weight = geometry.area * (dim == 1 ? 2.0 / 3 : 1.0 / 3);
+    struct sliver sliver = {0};
+    for (int node = dim + 1; node < basis_size(dim, 2); node++) {
+        vec middle = bary_position(dim, basis_point(dim, node), geometry.corners);
+        vec sag = vec_sub(shape_project(space->shape, space->face_surface[face], middle).position,
+                          middle);
+        sliver.volume += weight * vec_norm(sag);
+        sliver.outside += weight * vec_dot(sag, geometry.normal);
+    }
+    return sliver;
+}
+
 bool space_face_selected(const struct space *space, index_t face, struct job_selection selection)
 {
     for (int i = 0; i < selection.count; i++) {

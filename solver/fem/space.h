@@ -96,6 +96,14 @@ struct face_geometry {
 
 struct face_geometry space_face_geometry(const struct space *space, index_t face);
 
+/* The space between a facet and the curved surface that it stands for. */
+struct sliver {
+    double volume;
+    double outside; /* the same, counted as negative where the surface lies within side 0 */
+};
+
+struct sliver space_face_sliver(const struct space *space, index_t face);
+
 /* Is this outer face in one of the boundaries? */
 bool space_face_selected(const struct space *space, index_t face, struct job_selection selection);
 

@@ -142,6 +142,24 @@ json_t *result_step_entry(const struct loop_step *step, double output_seconds)
     return with_comparison(step, entry);
 }
 
+static const char *explain_stagnation(const struct job *job, double reached)
+{
+    if (job->degree == 1 && reached > 0.9) {
+        return "refining no longer lowers it. The true solution may be free of stress, as under a "
+               "linear temperature, "
+               "which only mesh.degree 2 can represent";
+    }
+    for (int i = 0; i < job->contact_count; i++) {
+        if (job->contacts[i].friction > 1) {
+            return "refining no longer lowers it. With friction over 1, a corner that slides "
+                   "forward can dig in, so that "
+                   "Coulomb's law has no solution of finite energy; if the error map points at "
+                   "one, round it";
+        }
+    }
+    return "refining no longer lowers it; the error map shows where it sits";
+}
+
 json_t *result_assemble(const struct job *job, json_t *description, json_t *steps,
                         enum loop_stop stop, const struct error *cause, double seconds)
 {
@@ -152,8 +170,7 @@ json_t *result_assemble(const struct job *job, json_t *description, json_t *step
         [LOOP_MAX_STEPS] = {"max_steps", "raise limits.max_steps"},
         [LOOP_MAX_SECONDS] = {"max_seconds", "allow more time"},
         [LOOP_MEMORY] = {"memory", "a finer mesh needs more memory"},
-        [LOOP_STAGNATION] = {"stagnation",
-                             "refining no longer lowers it; the error map shows where it sits"},
+        [LOOP_STAGNATION] = {"stagnation", "refining no longer lowers it"},
     };
     static const char *const models[] = {
         [JOB_PLANE_STRAIN] = "plane_strain", [JOB_PLANE_STRESS] = "plane_stress", [JOB_3D] = "3d"};
@@ -161,14 +178,9 @@ json_t *result_assemble(const struct job *job, json_t *description, json_t *step
     json_t *warnings = json_object_get(description, "warnings");
     bool at_count = job->method.elements > 0 && stop == LOOP_MAX_ELEMENTS;
     const char *cure = at_count ? "raise method.elements" : stops[stop][1];
-    for (int i = 0; stop == LOOP_STAGNATION && i < job->contact_count; i++) {
-        if (job->contacts[i].friction > 1) {
-            cure = "refining no longer lowers it. With friction over 1, a corner that slides "
-                   "forward can dig in, so that "
-                   "Coulomb's law has no solution of finite energy; if the error map points at "
-                   "one, round it";
-        }
-    }
+    double reached =
+        json_number_value(json_object_get(json_object_get(description, "error"), "relative"));
+    cure = stop == LOOP_STAGNATION ? explain_stagnation(job, reached) : cure;
     cure = cause->code ? cause->message : cure;
     bool exact = stop == LOOP_STAGNATION && !cause->code;
     if (stops[stop][1] && !has_target && !at_count && !exact) {
@@ -178,8 +190,7 @@ json_t *result_assemble(const struct job *job, json_t *description, json_t *step
                                                : "The mesh is coarser than asked for: %s.",
                                            cure));
     } else if (stops[stop][1] && has_target) {
-        double reached =
-            json_number_value(json_object_get(json_object_get(description, "error"), "relative"));
+
         json_array_insert_new(warnings, 0,
                               json_sprintf("The error is %.3g%%, over the target of %.3g%%: %s.",
                                            100 * reached, 100 * job->target_accuracy, cure));
