@@ -5,6 +5,11 @@
 /* The last step aims this far under the target; a miss costs a whole step, the margin only a part.
  */
 static const double MARGIN = 0.95;
+/* While a contact zone is far smaller than its cells, e swamps the norm too, and the relative error
+ * stays near 1 however fast e falls. It does that for ever on a stress-free solution, hence the
+ * bound on the mesh. */
+static const double SATURATED = 0.7;
+static const double SMALL_MESH = 50000;
 /* Steps in a row without gain before giving up. */
 enum {
     PATIENCE = 4,
@@ -36,11 +41,25 @@ static double clamp(double value, double low, double high)
     return fmin(fmax(value, low), high);
 }
 
+static bool presses(const struct solution *solution)
+{
+    for (int i = 0; i < solution->mortar.unknown_count; i++) {
+        if (solution->forces[i] != 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
 enum loop_stop pace_record(struct pace *pace, struct loop_step *step)
 {
     const struct job *job = pace->job;
     pace->first_error = step->index == 0 ? step->error : pace->first_error;
     bool gained = step->error < 0.97 * pace->best_error || step->error < 0.9 * pace->error;
+    double squared = estimate_total(step->estimate);
+    gained |= step->error > SATURATED && squared < 0.7 * pace->squared &&
+              pace->count < SMALL_MESH && presses(step->solution);
+    pace->squared = squared;
     pace->idle_steps = gained ? 0 : pace->idle_steps + 1;
     pace->misses += pace->aims_at_target;
     step->best = step->error < pace->best_error;
@@ -77,6 +96,9 @@ struct sizing_goal pace_goal(struct pace *pace, bool coarsen)
     double strides = ceil(log(distance) / (job->degree * log(2)));
     pace->aims_at_target = strides <= 1;
     double aim = pace->error / pow(distance, 1 / strides);
+    if (pace->error > SATURATED && strides > 2) {
+        aim = pace->error / 4;
+    }
     if (pace->aims_at_target) {
         aim = job->target_accuracy *
               pow(MARGIN, job->degree * 2.0 / job->dim * (1 + 0.5 * pace->misses));
@@ -91,7 +113,7 @@ struct sizing_goal pace_goal(struct pace *pace, bool coarsen)
     pace->cap = affordable < allowed ? LOOP_MAX_SECONDS : LOOP_MAX_ELEMENTS;
     allowed = fmin(affordable, allowed);
     /* A plan that needs far more cells than halving gives rests on an unresolved feature. */
-    double trusted = ldexp(2 * pace->count, job->dim);
+    double trusted = pace->count * (pace->error > SATURATED ? 3 : ldexp(2, job->dim));
     if (trusted < allowed) {
         allowed = trusted;
         pace->cap = LOOP_RUNNING;

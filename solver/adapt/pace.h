@@ -15,6 +15,7 @@ struct pace {
 
     /* The last step. */
     double error;
+    double squared; /* e^2 */
     double count;
     double seconds;
 

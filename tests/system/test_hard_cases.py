@@ -2,7 +2,7 @@
 
 import pytest
 from contract import validate
-from models import body, floor, job, lift_off, punch, sliding
+from models import POISSON, YOUNG, body, floor, job, lift_off, punch, sliding
 from pytest import approx
 from random_jobs import block, outline, random_job
 from solving import solve, solved
@@ -209,3 +209,15 @@ def test_one_boundary_serves_several_pairs():
 def test_a_slice_of_the_random_sweep(dim, degree, seed):
     _, faults, _ = examine(random_job(seed, dim, degree))
     assert faults == []
+
+
+def test_a_contact_zone_far_smaller_than_the_first_cells_is_found():
+    """Its half width is a ten-thousandth of the radius, and the error stays near 100% for several steps."""
+    disc = body("disc", {"circle": {"center": [0, 10], "radius": 10}}, body_force=[0, -1e-4])
+    contacts = [{"name": "c", "between": ["disc.rim", "floor"]}]
+    result = solved(
+        job("plane_strain", disc, obstacles=[floor()], contacts=contacts, target_accuracy=0.01)
+    )
+    hertz = (1e-4 * 100 * YOUNG / (1 - POISSON**2) / 10) ** 0.5
+    assert result["target_met"]
+    assert result["contacts"]["c"]["max_pressure"] == approx(hertz, rel=0.03)
