@@ -293,9 +293,7 @@ def test_a_frictionless_pin_turns_freely():
         )
     )
     weight = math.pi * 25 * np.array([3, -4])
-    assert result["contacts"]["c"]["force"] == approx(
-        list(-weight), rel=1e-3
-    )
+    assert result["contacts"]["c"]["force"] == approx(list(-weight), rel=1e-3)
     assert result["supports"][0]["force"] == approx(result["contacts"]["c"]["force"], rel=1e-8)
     assert any('"pin" can move rigidly' in warning for warning in result["warnings"])
 

@@ -111,7 +111,7 @@ def solve_example(page, name, target):
     assert cells[: len(force)] == pytest.approx(force, rel=1e-3, abs=1e-6)
 
     page.shows(".caption", f"{result['mesh']['elements']:,} elements")
-    assert page.shows(".legend h3") == "Error in each element"
+    assert page.shows(".legend h3", "Error") == "Error in each element"
     page.find(".contact-chart canvas")
     page.find("#convergence canvas")
     return result
@@ -271,6 +271,7 @@ def test_a_dropped_mesh_is_drawn_and_solved(page, tmp_path):
         arguments[0].dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true}));"""
     page.driver.execute_script(drop, page.find(".gallery"), mesh)
     assert page.shows(".caption", "x 0") == "x 0 to 8 · y 0 to 6"
+    page.find(".labels .unused")
     assert set(page.texts(".labels .unused")) == set(sets)
     assert page.daemon.get("/v1/jobs").json["jobs"] == []
 
