@@ -15,13 +15,10 @@ BUILT_SOURCES =
 CLEANFILES =
 EXTRA_DIST = README.md
 
-include solver/base/local.am
-include solver/job/local.am
-include solver/mesh/local.am
-include solver/output/local.am
 include solver/local.am
 include server/local.am
 include server/client/local.am
 include web/local.am
 include tests/local.am
+include tests/unit/local.am
 include docs/local.am

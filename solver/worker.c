@@ -6,9 +6,9 @@
 #include "base/dense.h"
 #include "base/file.h"
 #include "base/memory.h"
+#include "geometry/shape.h"
 #include "job/parse.h"
-#include "mesh/shape.h"
-#include "output/journal.h"
+#include "result/journal.h"
 
 enum {
     EXIT_FAILED = 1,

@@ -2,8 +2,8 @@
 #ifndef ABUT_CLIENT_LISTING_H
 #define ABUT_CLIENT_LISTING_H
 
-#include "client/batch.h"
 #include "client/http.h"
+#include "client/task_list.h"
 
 void listing_print_status(const json_t *status);
 

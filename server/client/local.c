@@ -11,7 +11,7 @@
 #include "client/field.h"
 #include "client/job_file.h"
 #include "client/out.h"
-#include "client/progress.h"
+#include "client/progress_line.h"
 #include "client/summary.h"
 
 /* One job in the worker's hands. */

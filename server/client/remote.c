@@ -10,7 +10,7 @@
 #include "client/job_file.h"
 #include "client/listing.h"
 #include "client/out.h"
-#include "client/progress.h"
+#include "client/progress_line.h"
 
 struct route {
     char path[256];

@@ -2,8 +2,8 @@
 #ifndef ABUT_CLIENT_REMOTE_H
 #define ABUT_CLIENT_REMOTE_H
 
-#include "client/batch.h"
 #include "client/http.h"
+#include "client/task_list.h"
 
 void remote_submit(struct batch *batch, struct http *http);
 void remote_get(struct batch *batch, struct http *http);

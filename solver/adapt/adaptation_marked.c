@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "adapt/adaptation.h"
-#include "mesh/bisect.h"
+#include "mesher/bisect/bisect.h"
 
 /* A step may mark few cells, so gain is looked for only once the mesh has grown this much. */
 static const double PATIENT_GROWTH = 3;

@@ -1,6 +1,6 @@
 /* Every cell is bisected dim times, which halves its size. */
 #include "adapt/adaptation.h"
-#include "mesh/bisect.h"
+#include "mesher/bisect/bisect.h"
 
 static bool is_too_large(void *context, index_t ancestor, int generation, const vec *corners)
 {

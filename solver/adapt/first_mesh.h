@@ -2,7 +2,7 @@
 #ifndef ABUT_ADAPT_FIRST_MESH_H
 #define ABUT_ADAPT_FIRST_MESH_H
 
-#include "mesh/shape.h"
+#include "geometry/shape.h"
 
 /* As the job's sizes ask, or coarser if that would pass limits.max_elements, which sets *coarsened.
  * An imported mesh, or the least that the geometry allows, may still pass it. The caller owns

@@ -5,9 +5,9 @@
 #include "adapt/refine.h"
 #include "adapt/singular.h"
 #include "base/clock.h"
-#include "contact/memory.h"
-#include "contact/solvers.h"
-#include "mesh/overlap.h"
+#include "geometry/collision.h"
+#include "solve/solvers.h"
+#include "solve/warm_start.h"
 
 /* Times that the ends of a contact are refined in search of balance. */
 enum {

@@ -3,7 +3,7 @@
 #define ABUT_ADAPT_PACE_H
 
 #include "adapt/loop.h"
-#include "adapt/sizing.h"
+#include "adapt/size_field.h"
 
 struct pace {
     const struct job *job; /* borrowed */

@@ -1,6 +1,6 @@
 #include "adapt/refine.h"
 
-#include "mesh/bisect.h"
+#include "mesher/bisect/bisect.h"
 
 /* Gmsh's front sometimes stalls at the foot of a steep field; a gentler one is then tried. */
 static const double GENTLER = 0.55;

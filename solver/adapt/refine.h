@@ -2,7 +2,7 @@
 #ifndef ABUT_ADAPT_REFINE_H
 #define ABUT_ADAPT_REFINE_H
 
-#include "adapt/sizing.h"
+#include "adapt/size_field.h"
 
 /* Meshes the geometry anew. */
 bool refine_remesh(struct shape *shape, const struct sizing *sizing, struct mesh **mesh,

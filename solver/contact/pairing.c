@@ -4,7 +4,7 @@
 #include <limits.h>
 #include <string.h>
 
-#include "contact/overlap.h"
+#include "contact/clipping.h"
 
 /* How well a side would carry the traction, judged where the gap is narrowest. */
 struct merit {

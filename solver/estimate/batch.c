@@ -1,6 +1,6 @@
 #include "estimate/batch.h"
 
-#include "base/kernel.h"
+#include "base/hot_loop.h"
 
 enum {
     PAIRS_MAX = 21,

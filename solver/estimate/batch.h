@@ -5,7 +5,7 @@
 #ifndef ABUT_ESTIMATE_BATCH_H
 #define ABUT_ESTIMATE_BATCH_H
 
-#include "estimate/split.h"
+#include "estimate/split_stress.h"
 
 enum {
     LANES = 8

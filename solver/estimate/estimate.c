@@ -5,7 +5,7 @@
 #include "estimate/contact_error.h"
 #include "estimate/estimators.h"
 #include "estimate/kinematic.h"
-#include "estimate/split.h"
+#include "estimate/split_stress.h"
 
 static double sum_cells(const double *values, index_t count)
 {

@@ -7,8 +7,8 @@
 #ifndef ABUT_ESTIMATE_ESTIMATE_H
 #define ABUT_ESTIMATE_ESTIMATE_H
 
-#include "contact/solution.h"
 #include "fem/element.h"
+#include "solve/solution.h"
 
 /* Reasons why e is not a proved bound. */
 enum caveat {

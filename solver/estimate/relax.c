@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "base/dense.h"
-#include "base/kernel.h"
+#include "base/hot_loop.h"
 #include "estimate/statics.h"
 
 /* Sweeps stop when the jumps left have this share of the correction's energy. */

@@ -1,7 +1,7 @@
 /* Carries the mesh's data to and from the batch kernels. */
 #include "estimate/statics.h"
 
-#include "base/kernel.h"
+#include "base/hot_loop.h"
 
 /* The factors come in slabs of this many batches, which fit the holes that the solve has left in
  * memory. */

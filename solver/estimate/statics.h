@@ -4,9 +4,9 @@
 #ifndef ABUT_ESTIMATE_STATICS_H
 #define ABUT_ESTIMATE_STATICS_H
 
-#include "contact/solution.h"
 #include "estimate/batch.h"
 #include "fem/element.h"
+#include "solve/solution.h"
 
 /* A slot is one node of one face, face * face_size + node, and holds dim numbers. A sided slot is
  * 2 slot + side. */

@@ -3,7 +3,7 @@
 #define ABUT_FEM_SPACE_H
 
 #include "fem/basis.h"
-#include "mesh/shape.h"
+#include "geometry/shape.h"
 
 /* Loops over fewer cells or nodes than this are not worth waking threads for. */
 enum {

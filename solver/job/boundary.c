@@ -3,7 +3,7 @@
 #include <strings.h>
 
 #include "job/parser.h"
-#include "job/report.h"
+#include "json/report.h"
 
 static void join_names(const struct job_body *body, const char *name, char full[JOB_FULL_NAME_SIZE])
 {

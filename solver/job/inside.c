@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
-#include "job/budget.h"
-#include "job/loop.h"
+#include "job/outline/outline.h"
+#include "json/budget.h"
 
 /* What is forgiven: shares of a curved boundary's radius, and of the size of a flat-sided body. */
 #define CURVED_SLACK 5e-3

@@ -4,9 +4,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "job/decode.h"
 #include "job/parser.h"
-#include "job/report.h"
+#include "json/decode.h"
+#include "json/report.h"
 
 const char *job_keep(struct job_parser *parser, const char *text)
 {

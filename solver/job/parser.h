@@ -4,13 +4,13 @@
 
 #include <string.h>
 
-#include "job/budget.h"
-#include "job/hint.h"
-#include "job/import/import.h"
-#include "job/loop.h"
-#include "job/names.h"
-#include "job/node.h"
-#include "job/text.h"
+#include "formats/import.h"
+#include "job/outline/outline.h"
+#include "json/budget.h"
+#include "json/encoding.h"
+#include "json/hint.h"
+#include "json/name_table.h"
+#include "json/node.h"
 
 enum {
     JOB_MAX_ITEMS = 10000,  /* in any list but a mesh's */

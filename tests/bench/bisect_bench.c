@@ -2,9 +2,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "../unit/bisect/blocks.h"
 #include "base/clock.h"
-#include "mesh/bisect.h"
+#include "mesher/bisect/bisect.h"
+#include "mesher/bisect/blocks.h"
 
 static bool evenly(void *context, index_t ancestor, int generation, const vec *corners)
 {

@@ -2,7 +2,7 @@
 #ifndef ABUT_FUZZ_INVARIANTS_H
 #define ABUT_FUZZ_INVARIANTS_H
 
-#include "job/import/import.h"
+#include "formats/import.h"
 
 enum {
     FUZZ_MEMORY_CAP = 32 << 20

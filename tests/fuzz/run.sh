@@ -16,17 +16,19 @@ read -ra libraries < <(pkg-config --libs jansson)
 flags=(-std=gnu11 -g -O1 -D_GNU_SOURCE "-I$root/solver" "${includes[@]}"
     "-fsanitize=address,undefined,float-cast-overflow" -fno-sanitize-recover=all)
 
+parser=("$root"/solver/{json,formats,job,job/outline}/*.c)
+
 rm -rf "$out/objects"
 mkdir -p "$out/objects"
 (cd "$out/objects" && clang "${flags[@]}" -fsanitize=fuzzer-no-link -c \
-    "$root"/solver/base/{error,pool}.c "$root"/solver/job/{,import/}*.c \
+    "$root"/solver/base/{error,pool}.c "${parser[@]}" \
     "$root/tests/fuzz/invariants.c")
 
 # The words that the parser compares against are the dictionary.
-grep -ohE '"[$*]?[A-Za-z][A-Za-z0-9_]+"' "$root"/solver/job/{,import/}*.c | sort -u >"$out/words"
+grep -ohE '"[$*]?[A-Za-z][A-Za-z0-9_]+"' "${parser[@]}" | sort -u >"$out/words"
 
 for target in "${targets[@]}"; do
-    clang "${flags[@]}" -fsanitize=fuzzer "$root/tests/fuzz/$target"*.c "$out"/objects/*.o \
+    clang "${flags[@]}" -fsanitize=fuzzer "$root/tests/fuzz/$target"_*.c "$out"/objects/*.o \
         "${libraries[@]}" -lm -o "$out/$target"
     mkdir -p "$out/$target-corpus"
     "$out/$target" -max_total_time="$seconds" -timeout=30 -max_len=8192 -dict="$out/words" \

@@ -1,7 +1,7 @@
 /* Each fault is reported once, at its own place, with its cure. */
 #include <string.h>
 
-#include "support.h"
+#include "support/parsed.h"
 
 #define WITH(rest) PLANE(SQUARE, "", "," rest)
 #define BODY_WITH(body) PLANE(SQUARE, "," body, "")

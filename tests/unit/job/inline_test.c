@@ -2,7 +2,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "support.h"
+#include "support/parsed.h"
 
 #define MESH(nodes, cells, more) "'mesh':{'nodes':[" nodes "],'cells':[" cells "]" more "}"
 #define CORNERS "[0,0],[1,0],[1,1],[0,1]"

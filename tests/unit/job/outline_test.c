@@ -3,9 +3,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "job/loop.h"
-#include "job/text.h"
-#include "support.h"
+#include "job/outline/outline.h"
+#include "support/parsed.h"
+#include "json/encoding.h"
 
 enum {
     TEXT_SIZE = 4000

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "base/file.h"
-#include "support.h"
+#include "support/parsed.h"
 
 static const struct job *load(const char *path)
 {

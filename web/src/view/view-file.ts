@@ -1,4 +1,4 @@
-/** Reads view.bin and volume.bin, which solver/output/view.c writes and docs/web.md describes. */
+/** Reads view.bin and volume.bin, which solver/render/view.c writes and docs/web.md describes. */
 
 const MAGIC = "ABUTVIEW";
 const VERSION = 1;

@@ -1,0 +1,356 @@
+#include "contact/clipping.h"
+
+/* Surfaces face each other if their normals are opposed by at least this cosine. */
+static const double FACING = 0.15;
+/* A share of a face under SLIVER is round-off, and one within WHOLE of 0 or 1 counts as that. */
+static const double SLIVER = 1e-13;
+static const double WHOLE = 1e-9;
+/* The same between curved faces, which match along their normals but are cut along one direction.
+ */
+static const double WHOLE_CURVED = 0.02;
+
+bool face_index_build(struct face_index *index, struct pool *pool, const struct space *space,
+                      const struct job_selection *selection)
+{
+    struct box *boxes = NULL;
+    index->count = 0;
+    if (!POOL_ARRAY(pool, index->faces, space->outer_count) ||
+        !POOL_ARRAY(pool, boxes, space->outer_count)) {
+        return false;
+    }
+    for (index_t k = 0; k < space->outer_count; k++) {
+        index_t face = space->outer_faces[k];
+        if (!selection || space_face_selected(space, face, *selection)) {
+            boxes[index->count] = box_empty();
+            for (int i = 0; i < space->dim; i++) {
+                box_include(&boxes[index->count], space->points[space_face_node(space, face, i)]);
+            }
+            index->faces[index->count++] = face;
+        }
+    }
+    return boxtree_build(&index->tree, pool, boxes, index->count);
+}
+
+static void append(const struct overlap *overlap, const struct piece *piece)
+{
+    struct pairing *pairing = overlap->pairing;
+    struct piece *pieces = pool_grow(&pairing->pool, pairing->pieces, overlap->capacity,
+                                     (size_t)pairing->piece_count + 1, sizeof *pieces);
+    if (pieces) {
+        pairing->pieces = pieces;
+        pieces[pairing->piece_count++] = *piece;
+    }
+}
+
+/* The share of its face that a segment or triangle covers. */
+static double share(int dim, const bary *corners)
+{
+    double s1 = corners[1].c[1] - corners[0].c[1];
+    if (dim == 2) {
+        return fabs(s1);
+    }
+    return fabs(s1 * (corners[2].c[2] - corners[0].c[2]) -
+                (corners[2].c[1] - corners[0].c[1]) * (corners[1].c[2] - corners[0].c[2]));
+}
+
+static double whole_margin(const struct piece *piece)
+{
+    return piece->straight ? WHOLE : WHOLE_CURVED;
+}
+
+/* A traction that stops inside a face is no polynomial on it. */
+static void note_partial_cover(struct pairing *pairing, index_t first, double face_area)
+{
+    double covered = 0;
+    for (index_t i = first; i < pairing->piece_count; i++) {
+        covered += pairing->pieces[i].area;
+    }
+    for (index_t i = first; i < pairing->piece_count; i++) {
+        pairing->pieces[i].conforms &=
+            fabs(covered - face_area) < whole_margin(&pairing->pieces[i]) * face_area;
+    }
+}
+
+static enum shape_form form_of(const struct space *space, index_t face)
+{
+    return shape_form(space->shape, space->face_surface[face]);
+}
+
+/* The search for what lies across from one face. */
+struct search {
+    const struct overlap *overlap;
+    const struct space *space;
+    struct piece piece; /* what its pieces have in common */
+    struct face_geometry face;
+    /* The tree is searched along origin + t ray, t in [from, to], thickened by `reach`. */
+    vec origin;
+    vec ray;
+    double from;
+    double to;
+    vec reach;
+    bool blocked;
+};
+
+static bool ray_meets_box(void *context, const struct box *box)
+{
+    const struct search *search = context;
+    double from = search->from;
+    double to = search->to;
+    for (int i = 0; i < search->space->dim; i++) {
+        double low = box->min.c[i] - search->reach.c[i] - search->origin.c[i];
+        double high = box->max.c[i] + search->reach.c[i] - search->origin.c[i];
+        double speed = search->ray.c[i];
+        if (speed != 0) {
+            from = fmax(from, (speed > 0 ? low : high) / speed);
+            to = fmin(to, (speed > 0 ? high : low) / speed);
+        } else if (low > 0 || high < 0) {
+            return false;
+        }
+    }
+    return from <= to;
+}
+
+static int body_of(const struct space *space, index_t face)
+{
+    return space->mesh->cell_body[space_face_cell(space, face)];
+}
+
+static void test_screen(void *context, index_t item)
+{
+    struct search *search = context;
+    const struct space *space = search->space;
+    index_t face = search->overlap->screen->faces[item];
+    int body = body_of(space, face);
+    if (face == search->piece.face || face == search->piece.other ||
+        (body != body_of(space, search->piece.face) &&
+         body != body_of(space, search->piece.other))) {
+        return;
+    }
+    struct face_geometry geometry = space_face_geometry(space, face);
+    if (fabs(vec_dot(geometry.normal, search->ray)) < 1e-9 * vec_norm(search->ray)) {
+        return;
+    }
+    double travel = 0;
+    bary at = face_intersect(&geometry, space->dim, search->origin, search->ray, &travel);
+    search->blocked |= travel > search->from && travel < search->to && at.c[0] > -WHOLE &&
+                       at.c[1] > -WHOLE && at.c[2] > -WHOLE;
+}
+
+/* Does either body's own surface stand between the two? That is how the far side of a disc, which
+ * also has an opposed normal, is told from the near one. */
+static bool screened(const struct search *outer, const struct piece *piece,
+                     const struct face_geometry *other)
+{
+    int dim = outer->space->dim - 1;
+    bary middle = basis_centroid(dim);
+    struct search search = *outer;
+    search.piece = *piece;
+    search.origin =
+        bary_position(dim, bary_compose(dim, middle, piece->corners), outer->face.corners);
+    search.ray =
+        vec_sub(bary_position(dim, bary_compose(dim, middle, piece->other_corners), other->corners),
+                search.origin);
+    search.from = 1e-3;
+    search.to = 1 - 1e-3;
+    search.reach = vec_scale(WHOLE, outer->reach);
+    if (vec_norm(search.ray) > 1e-4 * vec_norm(outer->reach)) {
+        boxtree_search(&outer->overlap->screen->tree, ray_meets_box, test_screen, &search);
+    }
+    return search.blocked;
+}
+
+/* A vertex of the overlap, in the coordinates of both faces. */
+struct vertex {
+    bary own;
+    bary other;
+};
+
+/* Keeps the part of a segment or convex polygon where own coordinate `axis` is not negative
+ * (Sutherland and Hodgman, 1974). */
+static int clip(struct vertex *vertices, int count, int axis, bool closed)
+{
+    struct vertex kept[8];
+    int kept_count = 0;
+    for (int i = 0; i < count && kept_count < 7; i++) {
+        struct vertex from = vertices[i];
+        struct vertex to = vertices[(i + 1) % count];
+        double start = from.own.c[axis];
+        double end = to.own.c[axis];
+        if (start >= 0) {
+            kept[kept_count++] = from;
+        }
+        if ((closed || i + 1 < count) && ((start > 0 && end < 0) || (start < 0 && end > 0))) {
+            bary mix = {{end / (end - start), start / (start - end)}};
+            kept[kept_count++] =
+                (struct vertex){bary_compose(1, mix, (bary[]){from.own, to.own}),
+                                bary_compose(1, mix, (bary[]){from.other, to.other})};
+        }
+    }
+    for (int i = 0; i < kept_count; i++) {
+        vertices[i] = kept[i];
+    }
+    return kept_count;
+}
+
+static void pair_faces(void *context, index_t item)
+{
+    const struct search *search = context;
+    const struct space *space = search->space;
+    struct pairing *pairing = search->overlap->pairing;
+    int dim = space->dim;
+    struct piece piece = search->piece;
+    piece.other = search->overlap->other->faces[item];
+    struct face_geometry other = space_face_geometry(space, piece.other);
+    if (vec_dot(other.normal, piece.direction) < FACING) {
+        return;
+    }
+    struct vertex vertices[8];
+    for (int i = 0; i < dim; i++) {
+        double travel = 0;
+        vertices[i].own =
+            face_intersect(&search->face, dim, other.corners[i], piece.direction, &travel);
+        vertices[i].other = basis_point(dim - 1, i);
+    }
+    int count = dim;
+    for (int axis = 0; axis < dim; axis++) {
+        count = clip(vertices, count, axis, dim == 3);
+    }
+    piece.straight = piece.fixed && form_of(space, piece.face) != SHAPE_CURVED &&
+                     form_of(space, piece.other) != SHAPE_CURVED;
+    index_t first = pairing->piece_count;
+    double own_share = 0;
+    double other_share = 0;
+    for (int fan = 0; fan + dim <= count; fan++) {
+        for (int i = 0; i < dim; i++) {
+            piece.corners[i] = vertices[i == 0 ? 0 : fan + i].own;
+            piece.other_corners[i] = vertices[i == 0 ? 0 : fan + i].other;
+        }
+        double own = share(dim, piece.corners);
+        double across = share(dim, piece.other_corners);
+        piece.area = own * search->face.area;
+        if (own > 0 && fmax(own, across) > SLIVER && !screened(search, &piece, &other)) {
+            own_share += own;
+            other_share += across;
+            append(search->overlap, &piece);
+        }
+    }
+    for (index_t i = first; i < pairing->piece_count; i++) {
+        pairing->pieces[i].conforms = other_share > 1 - whole_margin(&piece) ||
+                                      fmax(own_share, other_share) < whole_margin(&piece);
+    }
+}
+
+static double face_distance(void *context, index_t item)
+{
+    const struct search *search = context;
+    int dim = search->space->dim;
+    struct face_geometry face =
+        space_face_geometry(search->space, search->overlap->other->faces[item]);
+    return vec_distance(search->origin, face_nearest(&face, dim, search->origin));
+}
+
+/* Pressure acts along the flat side's normal if there is one, so that the sides slide freely;
+ * between two curved surfaces, along the carrier's. */
+static void choose_direction(struct search *search)
+{
+    const struct space *space = search->space;
+    const struct face_index *other = search->overlap->other;
+    struct piece *piece = &search->piece;
+    vec normal =
+        shape_project(space->shape, space->face_surface[piece->face], search->origin).normal;
+    piece->direction = vec_scale(-1, normal);
+    piece->fixed = form_of(space, piece->face) == SHAPE_FLAT;
+    if (piece->fixed) {
+        return;
+    }
+    index_t nearest =
+        boxtree_nearest(&other->tree, search->origin, INFINITY, face_distance, search);
+    if (nearest >= 0 && form_of(space, other->faces[nearest]) == SHAPE_FLAT) {
+        index_t surface = space->face_surface[other->faces[nearest]];
+        piece->direction = shape_project(space->shape, surface, search->origin).normal;
+        piece->fixed = true;
+    }
+}
+
+void overlap_with_body(const struct overlap *overlap, index_t face)
+{
+    const struct space *space = overlap->pairing->space;
+    struct search search = {
+        .overlap = overlap,
+        .space = space,
+        .piece = {.contact = overlap->contact, .face = face},
+        .face = space_face_geometry(space, face),
+        .from = -INFINITY,
+        .to = INFINITY,
+    };
+    search.origin =
+        bary_position(space->dim - 1, basis_centroid(space->dim - 1), search.face.corners);
+    choose_direction(&search);
+    if (vec_dot(search.face.normal, search.piece.direction) > -FACING) {
+        return;
+    }
+    search.ray = search.piece.direction;
+    for (int axis = 0; axis < space->dim; axis++) {
+        for (int i = 0; i < space->dim; i++) {
+            double arm = fabs(search.face.corners[i].c[axis] - search.origin.c[axis]);
+            search.reach.c[axis] = fmax(search.reach.c[axis], arm);
+        }
+    }
+    double margin = 1e-6 * vec_norm(search.reach);
+    search.reach = vec_add(search.reach, (vec){{margin, margin, margin}});
+    index_t first = overlap->pairing->piece_count;
+    boxtree_search(&overlap->other->tree, ray_meets_box, pair_faces, &search);
+    note_partial_cover(overlap->pairing, first, search.face.area);
+}
+
+/* Halves a piece until a round obstacle's normal turns little across it, keeping what faces it. */
+static void cut_for_obstacle(const struct overlap *overlap, const struct face_geometry *face,
+                             const struct job_obstacle *obstacle, struct piece piece, int depth)
+{
+    int dim = overlap->pairing->space->dim - 1;
+    double distance = 0;
+    bary middle = bary_compose(dim, basis_centroid(dim), piece.corners);
+    piece.direction =
+        obstacle_direction(obstacle, bary_position(dim, middle, face->corners), &distance);
+    int longest = 0;
+    double length = 0;
+    for (int i = 0; i <= dim && !piece.fixed; i++) {
+        vec edge = vec_sub(bary_position(dim, piece.corners[i], face->corners),
+                           bary_position(dim, piece.corners[(i + 1) % (dim + 1)], face->corners));
+        if (obstacle->kind == JOB_OBSTACLE_CYLINDER) {
+            edge = vec_reject(edge, obstacle->direction);
+        }
+        longest = vec_norm(edge) > length ? i : longest;
+        length = fmax(length, vec_norm(edge));
+    }
+    if (!piece.fixed && length > 0.5 * (distance + obstacle->radius) && depth < 12) {
+        int ends[2] = {longest, (longest + 1) % (dim + 1)};
+        for (int i = 0; i < 2; i++) {
+            struct piece half = piece;
+            half.area /= 2;
+            bary_halve(dim, piece.corners, ends[i], ends[1 - i], half.corners);
+            cut_for_obstacle(overlap, face, obstacle, half, depth + 1);
+        }
+    } else if (vec_dot(face->normal, piece.direction) < -FACING) {
+        append(overlap, &piece);
+    }
+}
+
+void overlap_with_obstacle(const struct overlap *overlap, index_t face,
+                           const struct job_obstacle *obstacle)
+{
+    const struct space *space = overlap->pairing->space;
+    struct face_geometry geometry = space_face_geometry(space, face);
+    bool plane = obstacle->kind == JOB_OBSTACLE_PLANE;
+    struct piece piece = {
+        .contact = overlap->contact,
+        .face = face,
+        .other = -1,
+        .corners = {{{1, 0, 0}}, {{0, 1, 0}}, {{0, 0, 1}}},
+        .area = geometry.area,
+        .fixed = plane,
+        .straight = plane && form_of(space, face) != SHAPE_CURVED,
+        .conforms = true,
+    };
+    cut_for_obstacle(overlap, &geometry, obstacle, piece, 0);
+}

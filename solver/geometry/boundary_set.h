@@ -1,0 +1,32 @@
+/* Sets of boundary ids, as chains that share their tails. A set is an index; -1 is empty. */
+#ifndef ABUT_GEOMETRY_BOUNDARY_SET_H
+#define ABUT_GEOMETRY_BOUNDARY_SET_H
+
+#include "base/list.h"
+
+struct name_link {
+    int boundary;
+    index_t rest;
+};
+
+typedef LIST(struct name_link) name_table;
+
+/* The set with one more boundary, unless that is -1. */
+static inline index_t names_with(struct pool *pool, name_table *table, index_t set, int boundary)
+{
+    if (boundary < 0) {
+        return set;
+    }
+    LIST_ADD(pool, *table, ((struct name_link){boundary, set}));
+    return table->count - 1;
+}
+
+static inline bool names_hold(const name_table *table, index_t set, int boundary)
+{
+    while (set >= 0 && table->items[set].boundary != boundary) {
+        set = table->items[set].rest;
+    }
+    return set >= 0;
+}
+
+#endif

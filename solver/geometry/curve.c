@@ -1,0 +1,213 @@
+#include "geometry/curve.h"
+
+#include "geometry/cad.h"
+
+enum {
+    FREE_SAMPLES = 64
+};
+
+/* Far below the kernel's tolerance, far above round-off. */
+static const double fit_tolerance = 1e-9;
+
+bool curve_circle(vec a, vec b, vec c, vec *center, vec *axis)
+{
+    vec u = vec_sub(b, a);
+    vec v = vec_sub(c, a);
+    vec normal = vec_cross(u, v);
+    if (!(vec_norm(normal) > 1e-9 * vec_norm(u) * vec_norm(v))) {
+        return false;
+    }
+    vec toward =
+        vec_cross(vec_sub(vec_scale(vec_dot(u, u), v), vec_scale(vec_dot(v, v), u)), normal);
+    *center = vec_step(a, 0.5 / vec_dot(normal, normal), toward);
+    *axis = frame_snap_direction(normal);
+    return true;
+}
+
+/* In [0, 2 pi), from an arc's start. */
+static double angle_of(const struct curve *arc, vec direction)
+{
+    double angle = atan2(vec_dot(direction, vec_cross(arc->axis, arc->radial)),
+                         vec_dot(direction, arc->radial));
+    return angle < 0 ? angle + 2 * M_PI : angle;
+}
+
+double curve_parameter(const struct curve *curve, double fraction)
+{
+    return curve->range[0] + fraction * (curve->range[1] - curve->range[0]);
+}
+
+vec curve_at(const struct curve *curve, double fraction)
+{
+    if (curve->kind == CURVE_FREE) {
+        return kernel_value((struct entity){1, curve->tag},
+                            (double[]){curve_parameter(curve, fraction)});
+    }
+    if (curve->kind == CURVE_ARC) {
+        double angle = fraction * curve->sweep;
+        vec direction = vec_step(vec_scale(cos(angle), curve->radial), sin(angle),
+                                 vec_cross(curve->axis, curve->radial));
+        return vec_step(curve->center, curve->radius, direction);
+    }
+    return vec_step(curve->ends[0], fraction, vec_sub(curve->ends[1], curve->ends[0]));
+}
+
+/* Fills in the length and the box. */
+static void measure(struct curve *curve)
+{
+    curve->box = box_empty();
+    box_include(&curve->box, curve->ends[0]);
+    box_include(&curve->box, curve->ends[1]);
+    curve->length = vec_distance(curve->ends[0], curve->ends[1]);
+    if (curve->kind == CURVE_ARC) {
+        curve->length = curve->radius * curve->sweep;
+        for (int i = 0; i < 6; i++) {
+            double angle = angle_of(curve, vec_scale(i % 2 ? 1 : -1, vec_axis(i / 2)));
+            box_include(&curve->box, curve_at(curve, fmin(angle / curve->sweep, 1)));
+        }
+    } else if (curve->kind == CURVE_FREE) {
+        curve->length = 0;
+        vec last = curve->ends[0];
+        for (int i = 1; i <= FREE_SAMPLES; i++) {
+            vec point = curve_at(curve, (double)i / FREE_SAMPLES);
+            box_include(&curve->box, point);
+            curve->length += vec_distance(last, point);
+            last = point;
+        }
+    }
+}
+
+static bool passes_through(const struct curve *curve, const vec points[5])
+{
+    for (int i = 0; i < 5; i++) {
+        if (!(vec_distance(curve_at(curve, i / 4.0), points[i]) < fit_tolerance)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool fit_arc(struct curve *curve, const vec points[5])
+{
+    if (!curve_circle(points[0], points[1], points[3], &curve->center, &curve->axis)) {
+        return false;
+    }
+    curve->kind = CURVE_ARC;
+    curve->radius = vec_distance(points[0], curve->center);
+    curve->radial = vec_unit(vec_sub(points[0], curve->center));
+    curve->sweep = 2 * angle_of(curve, vec_sub(points[2], curve->center));
+    return passes_through(curve, points);
+}
+
+struct curve curve_through(const vec points[5])
+{
+    struct curve curve = {.kind = CURVE_LINE, .ends = {points[0], points[4]}};
+    if (vec_distance(points[0], points[2]) + vec_distance(points[0], points[4]) < fit_tolerance) {
+        curve.kind = CURVE_POLE;
+    } else if (!passes_through(&curve, points) && !fit_arc(&curve, points)) {
+        curve.kind = CURVE_FREE;
+        return curve;
+    }
+    measure(&curve);
+    return curve;
+}
+
+struct curve curve_read(const struct frame *frame, int tag)
+{
+    struct entity entity = {1, tag};
+    double low[2];
+    double high[2];
+    kernel_bounds(entity, low, high);
+    vec points[5];
+    for (int i = 0; i < 5; i++) {
+        points[i] = kernel_value(entity, (double[]){low[0] + i / 4.0 * (high[0] - low[0])});
+    }
+    struct curve curve = curve_through(points);
+    curve.tag = tag;
+    curve.range[0] = low[0];
+    curve.range[1] = high[0];
+    /* A wavy spline could pass through five even points of a line. */
+    vec between = kernel_value(entity, (double[]){curve_parameter(&curve, 0.382)});
+    if (vec_distance(between, curve_at(&curve, 0.382)) > KERNEL_TOLERANCE) {
+        curve.kind = CURVE_FREE;
+    }
+    curve.ends[0] = frame_snap_point(frame, curve.ends[0]);
+    curve.ends[1] = frame_snap_point(frame, curve.ends[1]);
+    measure(&curve);
+    return curve;
+}
+
+struct curve curve_of_edge(const struct frame *frame, const struct job_loop *loop, int edge)
+{
+    const struct job_edge *given = &loop->edges[edge];
+    struct curve curve = {
+        .kind = given->is_arc ? CURVE_ARC : CURVE_LINE,
+        .ends = {frame_to_model(frame, given->start),
+                 frame_to_model(frame, loop->edges[(edge + 1) % loop->edge_count].start)},
+    };
+    if (given->is_arc) {
+        curve.center = frame_to_model(frame, given->center);
+        curve.axis = (vec){{0, 0, given->sweep > 0 ? 1 : -1}};
+        curve.radial = vec_unit(vec_sub(curve.ends[0], curve.center));
+        curve.radius = given->radius / frame->unit;
+        curve.sweep = fabs(given->sweep);
+    }
+    measure(&curve);
+    return curve;
+}
+
+static double clamp_fraction(double fraction)
+{
+    return fmin(fmax(fraction, 0), 1);
+}
+
+/* Gauss-Newton from the nearest sample. Samples avoid the ends, which a closed curve confuses. */
+static double nearest_on_free(const struct curve *curve, vec point)
+{
+    double fraction = 0;
+    double least = INFINITY;
+    for (int i = 0; i < FREE_SAMPLES; i++) {
+        double distance = vec_distance(curve_at(curve, (i + 0.5) / FREE_SAMPLES), point);
+        if (distance < least) {
+            least = distance;
+            fraction = (i + 0.5) / FREE_SAMPLES;
+        }
+    }
+    for (int i = 0; i < 8; i++) {
+        double step = fraction < 0.5 ? 1e-7 : -1e-7;
+        vec here = curve_at(curve, fraction);
+        vec tangent = vec_sub(curve_at(curve, fraction + step), here);
+        fraction = clamp_fraction(fraction + step * vec_dot(vec_sub(point, here), tangent) /
+                                                 vec_dot(tangent, tangent));
+    }
+    return fraction;
+}
+
+double curve_nearest(const struct curve *curve, vec point)
+{
+    if (curve->kind == CURVE_FREE) {
+        return nearest_on_free(curve, point);
+    }
+    if (curve->kind == CURVE_ARC) {
+        double angle = angle_of(curve, vec_sub(point, curve->center));
+        return angle > M_PI + curve->sweep / 2 ? 0 : fmin(angle / curve->sweep, 1);
+    }
+    vec along = vec_sub(curve->ends[1], curve->ends[0]);
+    return clamp_fraction(vec_dot(vec_sub(point, curve->ends[0]), along) / vec_dot(along, along));
+}
+
+double curve_distance(const struct curve *curve, vec point)
+{
+    return vec_distance(point, curve_at(curve, curve_nearest(curve, point)));
+}
+
+double curve_radius(const struct curve *curve, double fraction)
+{
+    if (curve->kind == CURVE_FREE) {
+        double curvature = kernel_curvature((struct entity){1, curve->tag},
+                                            (double[]){curve_parameter(curve, fraction)});
+        /* Splines have spikes of curvature that no mesh needs to follow. */
+        return fmax(1 / curvature, curve->length / 100);
+    }
+    return curve->kind == CURVE_ARC ? curve->radius : INFINITY;
+}

@@ -1,0 +1,188 @@
+#include "geometry/imported/imported.h"
+
+#include <string.h>
+
+#include "mesh/faces.h"
+
+/* Every imported body in one mesh without facets; first_node[body] is where its nodes start. */
+static struct mesh *gather(const struct job *job, index_t *first_node)
+{
+    index_t node_count = 0;
+    index_t cell_count = 0;
+    bool with_temperature = false;
+    for (int body = 0; body < job->body_count; body++) {
+        first_node[body] = node_count;
+        if (job->bodies[body].geometry.kind == JOB_MESH) {
+            const struct job_mesh *given = &job->bodies[body].geometry.mesh;
+            node_count += given->node_count;
+            cell_count += given->cell_count;
+            with_temperature = with_temperature || given->node_temperature;
+        }
+    }
+    struct mesh *mesh = mesh_allocate(job->dim, node_count, cell_count, 0, with_temperature);
+    index_t cell = 0;
+    int corners = job->dim + 1;
+    for (int body = 0; mesh && body < job->body_count; body++) {
+        if (job->bodies[body].geometry.kind != JOB_MESH) {
+            continue;
+        }
+        const struct job_mesh *given = &job->bodies[body].geometry.mesh;
+        memcpy(&mesh->nodes[first_node[body]], given->nodes, given->node_count * sizeof(vec));
+        if (given->node_temperature) {
+            memcpy(&mesh->node_temperature[first_node[body]], given->node_temperature,
+                   given->node_count * sizeof(double));
+        }
+        for (index_t i = 0; i < given->cell_count; i++, cell++) {
+            mesh->cell_body[cell] = body;
+            mesh->cell_material[cell] = given->cell_material[i];
+            for (int k = 0; k < corners; k++) {
+                mesh->cells[cell * corners + k] = first_node[body] + given->cells[i * corners + k];
+            }
+        }
+    }
+    return mesh;
+}
+
+/* Gives each outside side its set of names. Equal sets get equal numbers. */
+static void name_sides(struct imported *imported, const struct job *job, const struct faces *faces,
+                       const index_t *first_node, struct pool *scratch, index_t *side_names)
+{
+    for (int id = 0; id < job->boundary_count; id++) {
+        const struct job_boundary *boundary = &job->boundaries[id];
+        index_t old_sets = imported->names.count;
+        /* For each old set, the empty one first: one more than the set that adds this boundary. */
+        index_t *grown = pool_alloc(scratch, (size_t)old_sets + 1, sizeof(*grown));
+        for (index_t i = 0; grown && i < boundary->face_count; i++) {
+            index_t nodes[3] = {0};
+            for (int k = 0; k < job->dim; k++) {
+                nodes[k] = first_node[boundary->body] + boundary->faces[i * job->dim + k];
+            }
+            index_t side = faces_find(faces, nodes);
+            if (side < 0 || side_names[side] >= old_sets) {
+                continue;
+            }
+            index_t *set = &grown[side_names[side] + 1];
+            if (*set == 0) {
+                *set = names_with(&imported->pool, &imported->names, side_names[side], id) + 1;
+            }
+            side_names[side] = *set - 1;
+        }
+        pool_free(scratch, grown);
+    }
+}
+
+/* Joins the corners at which cells hold the same node across a face. */
+static index_t *join_corners(const struct faces *faces, struct pool *scratch)
+{
+    const struct mesh *mesh = faces->mesh;
+    index_t side_count = mesh->cell_count * (mesh->dim + 1);
+    index_t *sets = set_singletons(scratch, side_count);
+    for (index_t side = 0; sets && side < side_count; side++) {
+        if (faces->across[side] < side) {
+            continue;
+        }
+        index_t here[3];
+        index_t there[3];
+        faces_corners(mesh->dim, side, here);
+        faces_corners(mesh->dim, faces->across[side], there);
+        for (int i = 0; i < mesh->dim; i++) {
+            for (int k = 0; k < mesh->dim; k++) {
+                if (mesh->cells[here[i]] == mesh->cells[there[k]]) {
+                    set_join(sets, here[i], there[k]);
+                }
+            }
+        }
+    }
+    return sets;
+}
+
+/* A copy with one node for each set of corners, and room for the facets. */
+static struct mesh *separate(const struct faces *faces, index_t *sets)
+{
+    const struct mesh *given = faces->mesh;
+    index_t side_count = given->cell_count * (given->dim + 1);
+    index_t node_count = 0;
+    index_t facet_count = 0;
+    for (index_t i = 0; i < side_count; i++) {
+        node_count += sets[i] == i;
+        facet_count += faces->across[i] < 0;
+    }
+    struct mesh *mesh = mesh_allocate(given->dim, node_count, given->cell_count, facet_count,
+                                      given->node_temperature != NULL);
+    if (!mesh) {
+        return NULL;
+    }
+    memcpy(mesh->cell_body, given->cell_body, given->cell_count * sizeof(int));
+    memcpy(mesh->cell_material, given->cell_material, given->cell_count * sizeof(int));
+    index_t node = 0;
+    for (index_t i = 0; i < side_count; i++) {
+        if (sets[i] != i) {
+            mesh->cells[i] = mesh->cells[set_leader(sets, i)];
+            continue;
+        }
+        mesh->nodes[node] = given->nodes[given->cells[i]];
+        if (given->node_temperature) {
+            mesh->node_temperature[node] = given->node_temperature[given->cells[i]];
+        }
+        mesh->cells[i] = node++;
+    }
+    return mesh;
+}
+
+static void list_facets(struct imported *imported, const struct faces *faces,
+                        const index_t *side_names)
+{
+    struct mesh *mesh = imported->mesh;
+    index_t facet = 0;
+    for (index_t side = 0; side < mesh->cell_count * (mesh->dim + 1); side++) {
+        if (faces->across[side] < 0) {
+            index_t corners[3];
+            faces_corners(mesh->dim, side, corners);
+            for (int i = 0; i < mesh->dim; i++) {
+                mesh->facets[facet * mesh->dim + i] = mesh->cells[corners[i]];
+            }
+            mesh->facet_surface[facet] = facet;
+            imported->faces[facet++].names = side_names[side];
+        }
+    }
+}
+
+static bool build_from(struct imported *imported, const struct job *job, const struct mesh *given,
+                       const index_t *first_node, struct pool *scratch)
+{
+    size_t side_count = (size_t)given->cell_count * (given->dim + 1);
+    index_t *side_names = pool_alloc(scratch, side_count, sizeof(*side_names));
+    struct faces faces;
+    if (!side_names || !faces_make(scratch, given, &faces)) {
+        return false;
+    }
+    memset(side_names, -1, side_count * sizeof(*side_names));
+    name_sides(imported, job, &faces, first_node, scratch, side_names);
+    index_t *sets = join_corners(&faces, scratch);
+    imported->mesh = sets ? separate(&faces, sets) : NULL;
+    if (!imported->mesh ||
+        !POOL_ARRAY(&imported->pool, imported->faces, imported->mesh->facet_count)) {
+        return false;
+    }
+    list_facets(imported, &faces, side_names);
+    return !scratch->failed && !imported->pool.failed && imported_smooth(imported);
+}
+
+bool imported_build(struct imported *imported, const struct job *job, struct error *error)
+{
+    *imported = (struct imported){0};
+    struct pool scratch = {0};
+    index_t *first_node = pool_alloc(&scratch, (size_t)job->body_count, sizeof(*first_node));
+    struct mesh *given = first_node ? gather(job, first_node) : NULL;
+    bool ok =
+        given && (given->cell_count == 0 || build_from(imported, job, given, first_node, &scratch));
+    mesh_destroy(given);
+    pool_release(&scratch);
+    return ok ? true : error_no_memory(error);
+}
+
+void imported_release(struct imported *imported)
+{
+    mesh_destroy(imported->mesh);
+    pool_release(&imported->pool);
+}

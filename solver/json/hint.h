@@ -1,0 +1,22 @@
+#ifndef ABUT_JSON_HINT_H
+#define ABUT_JSON_HINT_H
+
+#include <stddef.h>
+
+/* Finds the known word nearest to a wrong one, and lists the known ones. Zero it, set `wrong`. */
+struct job_hint {
+    const char *wrong;
+    const char *nearest; /* borrowed; NULL when nothing is near */
+    size_t distance;
+    int count;
+    int listed;
+    char list[700];
+    char text[1100];
+};
+
+void job_hint_offer(struct job_hint *hint, const char *known);
+
+/* Such as `did you mean "top"? Known: left, top`. It lives in the hint. */
+const char *job_hint_text(struct job_hint *hint);
+
+#endif

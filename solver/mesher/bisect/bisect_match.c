@@ -1,0 +1,158 @@
+/* Finds the facets that match across contacts. This is done once, on the first mesh: later a gap
+ * may be wider than the facets, and facets that have come to match by chance have other labels. */
+#include <string.h>
+
+#include "base/box_index.h"
+#include "mesher/bisect/bisect_label.h"
+
+/* How far a node may lie beside its twin's normal. ROUND_OFF, a part of the facet's shortest edge,
+ * allows for files with six digits. SLANT, a part of the gap, allows for curved surfaces and for
+ * ends cut obliquely. Neither may bring it near another node. */
+static const double ROUND_OFF = 1e-3;
+static const double SLANT = 1;
+static const double MAX_OFFSET = 0.25;
+
+/* A gap is small if less than the facet's shortest edge, or than this part of the side's size. */
+static const double MAX_GAP = 0.25;
+
+struct side {
+    struct box_tree centres; /* of its facets that have no twin yet */
+    struct box box;
+};
+
+static bool in_selection(const struct shape *shape, index_t surface, struct job_selection on)
+{
+    for (int i = 0; i < on.count; i++) {
+        if (shape_in_boundary(shape, surface, on.boundaries[i])) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static vec centre_of(const struct mesh *mesh, index_t facet)
+{
+    vec sum = {{0}};
+    for (int k = 0; k < mesh->dim; k++) {
+        sum = vec_add(sum, mesh->nodes[mesh->facets[facet * mesh->dim + k]]);
+    }
+    return vec_scale(1.0 / mesh->dim, sum);
+}
+
+static struct side collect_side(struct pool *pool, const struct shape *shape,
+                                const struct mesh *mesh, struct job_selection on)
+{
+    box_item_list centres = {0};
+    struct box box = box_empty();
+    for (index_t facet = 0; facet < mesh->facet_count; facet++) {
+        if (mesh->lineage->facet_twin[facet] >= 0 ||
+            !in_selection(shape, mesh->facet_surface[facet], on)) {
+            continue;
+        }
+        for (int k = 0; k < mesh->dim; k++) {
+            box_include(&box, mesh->nodes[mesh->facets[facet * mesh->dim + k]]);
+        }
+        vec centre = centre_of(mesh, facet);
+        LIST_ADD(pool, centres, ((struct box_item){.box = {centre, centre}, .id = facet}));
+    }
+    return (struct side){box_tree_make(pool, centres), box};
+}
+
+struct search {
+    const struct mesh *mesh;
+    vec from;
+    index_t nearest;
+    double distance;
+};
+
+static bool keep_nearest(void *context, index_t facet)
+{
+    struct search *search = context;
+    double distance = vec_distance(centre_of(search->mesh, facet), search->from);
+    if (distance < search->distance) {
+        search->distance = distance;
+        search->nearest = facet;
+    }
+    return false;
+}
+
+/* The side's facet whose centre is nearest to a facet's, or -1. */
+static index_t nearest_facet(const struct mesh *mesh, const struct side *side, index_t facet)
+{
+    struct search search = {mesh, centre_of(mesh, facet), -1, INFINITY};
+    double radius = 1.001 * box_tree_least(&side->centres, search.from, INFINITY);
+    vec reach = {{radius, radius, radius}};
+    box_tree_visit(&side->centres,
+                   (struct box){vec_sub(search.from, reach), vec_add(search.from, reach)},
+                   keep_nearest, &search);
+    return search.nearest;
+}
+
+/* If the facets match, lists the second one's nodes in the order of the first one's. */
+static bool align(struct mesh *mesh, index_t facet, index_t other, double side_size)
+{
+    int dim = mesh->dim;
+    index_t *others = &mesh->facets[other * dim];
+    vec corners[3] = {0};
+    double shortest = INFINITY;
+    for (int k = 0; k < dim; k++) {
+        corners[k] = mesh->nodes[mesh->facets[facet * dim + k]];
+    }
+    for (int k = 0; k < dim; k++) {
+        shortest = fmin(shortest, vec_distance(corners[k], corners[(k + 1) % dim]));
+    }
+    vec across = dim == 2 ? vec_axis(2) : vec_sub(corners[2], corners[0]);
+    vec normal = vec_unit(vec_cross(vec_sub(corners[1], corners[0]), across));
+    index_t facing[3] = {-1, -1, -1};
+    for (int k = 0; k < dim; k++) {
+        for (int j = 0; j < dim; j++) {
+            vec offset = vec_sub(mesh->nodes[others[j]], corners[k]);
+            double gap = fabs(vec_dot(offset, normal));
+            double allowed = fmin(ROUND_OFF * shortest + SLANT * gap, MAX_OFFSET * shortest);
+            if (gap <= fmax(shortest, MAX_GAP * side_size) &&
+                vec_norm(vec_reject(offset, normal)) <= allowed) {
+                facing[k] = others[j];
+            }
+        }
+        if (facing[k] < 0) {
+            return false;
+        }
+    }
+    memcpy(others, facing, dim * sizeof *others);
+    return true;
+}
+
+static bool match_contact(const struct job_contact *contact, const struct shape *shape,
+                          struct mesh *mesh)
+{
+    struct pool pool = {0};
+    struct side first = collect_side(&pool, shape, mesh, contact->sides[0].on);
+    struct side second = collect_side(&pool, shape, mesh, contact->sides[1].on);
+    index_t *twins = mesh->lineage->facet_twin;
+    double size = fmin(box_diagonal(first.box), box_diagonal(second.box));
+    for (index_t i = 0; i < first.centres.count; i++) {
+        index_t facet = first.centres.items[i].id;
+        index_t other = nearest_facet(mesh, &second, facet);
+        if (other >= 0 && other != facet && twins[facet] < 0 && twins[other] < 0 &&
+            nearest_facet(mesh, &first, other) == facet && align(mesh, facet, other, size)) {
+            twins[facet] = other;
+            twins[other] = facet;
+        }
+    }
+    bool ok = !pool.failed;
+    pool_release(&pool);
+    return ok;
+}
+
+bool bisect_match_facets(const struct job *job, const struct shape *shape, struct mesh *mesh)
+{
+    memset(mesh->lineage->facet_twin, -1, mesh->facet_count * sizeof(index_t));
+    for (int i = 0; i < job->contact_count; i++) {
+        const struct job_contact *contact = &job->contacts[i];
+        if (!contact->independent && contact->sides[0].obstacle < 0 &&
+            contact->sides[1].obstacle < 0 && !match_contact(contact, shape, mesh)) {
+            return false;
+        }
+    }
+    return true;
+}

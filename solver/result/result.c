@@ -1,0 +1,218 @@
+#include "result/result.h"
+
+#include "result/stress.h"
+
+static const char *const CAVEATS[CAVEAT_COUNT][2] = {
+    [CAVEAT_COULOMB_FRICTION] =
+        {"coulomb_friction",
+         "With Coulomb friction the error vanishes only at a solution, but no bound is "
+         "proved. It does bound the error for the friction limit as computed."},
+    [CAVEAT_NON_MATCHING_MESHES] =
+        {"non_matching_meshes",
+         "The meshes of a contact's sides do not match, so one side carries a "
+         "projection of the contact traction."},
+    [CAVEAT_CURVED_GEOMETRY] =
+        {"curved_geometry",
+         "Flat facets stand for a curved surface, or the contact normal varies. The "
+         "effect of the facets is estimated, not bounded."},
+    [CAVEAT_ESTIMATOR] = {"estimator", "The job chose an estimator that proves no bound."},
+    [CAVEAT_PENETRATION] =
+        {"penetration",
+         "Supports force the sides of a contact into each other somewhere, so no "
+         "displacement is admissible. Free the support or remove the interference there."},
+    [CAVEAT_NOT_EQUILIBRATED] =
+        {"not_equilibrated",
+         "The computed forces do not balance to round-off, so the stress behind the "
+         "bound is not exactly admissible."},
+};
+
+json_t *result_vector(vec v, int dim)
+{
+    /* Adding zero turns -0 into 0. */
+    return json_pack(dim == 2 ? "[ff]" : "[fff]", v.c[0] + 0.0, v.c[1] + 0.0, v.c[2] + 0.0);
+}
+
+/* Adds the errors by the estimators in method.compare to an object, which it takes over. */
+static json_t *with_comparison(const struct loop_step *step, json_t *object)
+{
+    const struct job_method *method = &step->solution->space.job->method;
+    bool ok =
+        method->compare_count == 0 || json_object_set_new(object, "compare", json_object()) == 0;
+    for (int i = 0; ok && i < method->compare_count; i++) {
+        enum job_estimator name = method->compare[i];
+        ok = json_object_set_new(json_object_get(object, "compare"), job_estimator_name(name),
+                                 json_real(step->estimate->compared[name])) == 0;
+    }
+    if (!ok) {
+        json_decref(object);
+    }
+    return ok ? object : NULL;
+}
+
+static json_t *describe_error(const struct loop_step *step)
+{
+    const struct estimate *estimate = step->estimate;
+    const struct job *job = step->solution->space.job;
+    json_t *caveats = json_array();
+    json_t *explanations = json_object();
+    for (int i = 0; i < CAVEAT_COUNT; i++) {
+        if (estimate->caveats >> i & 1) {
+            json_array_append_new(caveats, json_string(CAVEATS[i][0]));
+            json_object_set_new(explanations, CAVEATS[i][0], json_string(CAVEATS[i][1]));
+        }
+    }
+    json_t *parts = json_pack("{sf sf sf}", "bulk", estimate_relative(estimate, estimate->bulk),
+                              "contact", estimate_relative(estimate, estimate->contact), "geometry",
+                              estimate_relative(estimate, estimate->geometry));
+    return json_pack("{sf sf sb so so ss so sf}", "relative", step->error, "absolute",
+                     sqrt(job->thickness * estimate_total(estimate)), "guaranteed",
+                     estimate->caveats == 0, "caveats", caveats, "explanations", explanations,
+                     "estimator", job_estimator_name(job->method.estimator), "parts", parts,
+                     "iteration", estimate_relative(estimate, estimate->iteration));
+}
+
+static json_t *describe_bodies(const struct space *space, const struct snapshot *snapshot,
+                               struct peak *peaks, double *furthest)
+{
+    for (index_t node = 0; node < space->node_count; node++) {
+        int body = space_node_body(space, node);
+        double von_mises = stress_von_mises(&snapshot->node_stress[6 * (size_t)node]);
+        furthest[body] = fmax(furthest[body], vec_norm(snapshot->displacement[node]));
+        if (von_mises >= peaks[body].value) {
+            peaks[body] = (struct peak){von_mises, node};
+        }
+    }
+    json_t *bodies = json_object();
+    for (int body = 0; body < space->job->body_count; body++) {
+        json_t *entry = json_pack("{sf sf so}", "max_displacement", furthest[body], "max_von_mises",
+                                  peaks[body].value, "max_von_mises_at",
+                                  result_vector(space->points[peaks[body].node], space->dim));
+        if (json_object_set_new(bodies, space->job->bodies[body].name, entry) != 0) {
+            json_decref(bodies);
+            return NULL;
+        }
+    }
+    return bodies;
+}
+
+bool result_describe(const struct loop_step *step, const struct snapshot *snapshot,
+                     struct peak_history *history, json_t **description, struct error *error)
+{
+    const struct space *space = &step->solution->space;
+    const struct job *job = space->job;
+    struct pool scratch = {0};
+    struct peak *peaks = NULL;
+    double *furthest = NULL;
+    json_t *probes = NULL;
+    *description = NULL;
+    bool ok = (POOL_ARRAY(&scratch, peaks, job->body_count + job->contact_count) &&
+               POOL_ARRAY(&scratch, furthest, job->body_count)) ||
+              error_no_memory(error);
+    if (ok && result_probes(step, snapshot, &probes, error)) {
+        json_t *bodies = describe_bodies(space, snapshot, peaks, furthest);
+        json_t *contacts = result_contacts(step, snapshot, &peaks[job->body_count]);
+        json_t *energy =
+            json_pack("{sf sf}", "strain", job->thickness * step->estimate->strain_energy,
+                      "potential", job->thickness * step->estimate->potential);
+        json_t *mesh = json_pack("{si si si si}", "nodes", space->node_count, "elements",
+                                 space->mesh->cell_count, "dofs", space->node_count * space->dim,
+                                 "degree", space->degree);
+        *description = json_pack(
+            "{so so so so so so so so}", "error", with_comparison(step, describe_error(step)),
+            "energy", energy, "mesh", mesh, "contacts", contacts, "supports",
+            result_supports(step->solution), "probes", probes, "bodies", bodies, "warnings",
+            result_warnings(step, snapshot, peaks, history));
+        ok = *description || error_no_memory(error);
+    }
+    pool_release(&scratch);
+    return ok && *description;
+}
+
+json_t *result_step_entry(const struct loop_step *step, double output_seconds)
+{
+    const struct space *space = &step->solution->space;
+    double total =
+        step->mesh_seconds + step->solve_seconds + step->estimate_seconds + output_seconds;
+    json_t *entry =
+        json_pack("{si si sf si s{sf sf sf sf sf}}", "elements", space->mesh->cell_count, "dofs",
+                  space->node_count * space->dim, "error", step->error, "iterations",
+                  step->solution->iterations, "seconds", "mesh", step->mesh_seconds, "solve",
+                  step->solve_seconds, "estimate", step->estimate_seconds, "output", output_seconds,
+                  "total", total);
+    return with_comparison(step, entry);
+}
+
+static const char *explain_stagnation(const struct job *job, double reached)
+{
+    if (job->degree == 1 && reached > 0.9) {
+        return "refining no longer lowers it. The true solution may be free of stress, as under a "
+               "linear temperature, "
+               "which only mesh.degree 2 can represent";
+    }
+    for (int i = 0; i < job->contact_count; i++) {
+        if (job->contacts[i].friction > 1) {
+            return "refining no longer lowers it. With friction over 1, a corner that slides "
+                   "forward can dig in, so that "
+                   "Coulomb's law has no solution of finite energy; if the error map points at "
+                   "one, round it";
+        }
+    }
+    return "refining no longer lowers it; the error map shows where it sits";
+}
+
+json_t *result_assemble(const struct job *job, json_t *description, json_t *steps,
+                        enum loop_stop stop, const struct error *cause, double seconds)
+{
+    static const char *const stops[][2] = {
+        [LOOP_TARGET] = {"target"},
+        [LOOP_SINGLE_SOLVE] = {"single_solve"},
+        [LOOP_MAX_ELEMENTS] = {"max_elements", "raise limits.max_elements"},
+        [LOOP_MAX_STEPS] = {"max_steps", "raise limits.max_steps"},
+        [LOOP_MAX_SECONDS] = {"max_seconds", "allow more time"},
+        [LOOP_MEMORY] = {"memory", "a finer mesh needs more memory"},
+        [LOOP_STAGNATION] = {"stagnation", "refining no longer lowers it"},
+    };
+    static const char *const models[] = {
+        [JOB_PLANE_STRAIN] = "plane_strain", [JOB_PLANE_STRESS] = "plane_stress", [JOB_3D] = "3d"};
+    bool has_target = job->target_accuracy > 0;
+    json_t *warnings = json_object_get(description, "warnings");
+    bool at_count = job->method.elements > 0 && stop == LOOP_MAX_ELEMENTS;
+    const char *cure = at_count ? "raise method.elements" : stops[stop][1];
+    double reached =
+        json_number_value(json_object_get(json_object_get(description, "error"), "relative"));
+    cure = stop == LOOP_STAGNATION ? explain_stagnation(job, reached) : cure;
+    cure = cause->code ? cause->message : cure;
+    bool exact = stop == LOOP_STAGNATION && !cause->code;
+    if (stops[stop][1] && !has_target && !at_count && !exact) {
+        json_array_insert_new(warnings, 0,
+                              json_sprintf(job->method.elements > 0
+                                               ? "The search for the best mesh ended early: %s."
+                                               : "The mesh is coarser than asked for: %s.",
+                                           cure));
+    } else if (stops[stop][1] && has_target) {
+
+        json_array_insert_new(warnings, 0,
+                              json_sprintf("The error is %.3g%%, over the target of %.3g%%: %s.",
+                                           100 * reached, 100 * job->target_accuracy, cure));
+    }
+    json_t *result = json_pack(
+        "{ss ss so so ss}", "name", job->name, "model", models[job->model], "target_accuracy",
+        has_target ? json_real(job->target_accuracy) : json_null(), "target_met",
+        has_target ? json_boolean(stop == LOOP_TARGET) : json_null(), "stopped_by", stops[stop][0]);
+    if (json_object_update(result, description) != 0 ||
+        json_object_set(result, "steps", steps) != 0 ||
+        json_object_set_new(result, "version", json_string(PACKAGE_VERSION)) != 0 ||
+        json_object_set_new(result, "seconds", json_real(seconds)) != 0 ||
+        json_object_set_new(result, "checks", result_checks(job, result)) != 0) {
+        json_decref(result);
+        return NULL;
+    }
+    return result;
+}
+
+json_t *result_failure(const struct error *error)
+{
+    json_t *message = json_string(error->message);
+    return json_pack("{s{ss so}}", "error", "code", error_code_name(error->code), "message",
+                     message ? message : json_string("the cause is in the log"));
+}

@@ -1,0 +1,87 @@
+#include "solve/warm_start.h"
+
+static double side_sign(const struct solution *solution, const struct multiplier *multiplier)
+{
+    return solution->pairing.carrier[multiplier->contact] == 0 ? 1 : -1;
+}
+
+static struct contact_sample sample_of(const struct solution *solution, const double *forces,
+                                       index_t index)
+{
+    const struct multiplier *multiplier = &solution->mortar.multipliers[index];
+    struct contact_sample sample = {0};
+    int unknown = multiplier->first;
+    if (multiplier->has_pressure) {
+        sample.pressure = forces[unknown] / multiplier->mass;
+        sample.gap = solution->gaps[unknown++];
+    }
+    for (int i = 0; i < multiplier->tangent_count; i++, unknown++) {
+        vec tangent = vec_scale(side_sign(solution, multiplier), multiplier->axes[1 + i]);
+        sample.shear = vec_step(sample.shear, forces[unknown] / multiplier->mass, tangent);
+        sample.slip = vec_step(sample.slip, solution->gaps[unknown], tangent);
+    }
+    return sample;
+}
+
+struct contact_sample contact_sample_at(const struct solution *solution, index_t multiplier)
+{
+    return sample_of(solution, solution->forces, multiplier);
+}
+
+struct contact_sample contact_sample_solved(const struct solution *solution, index_t multiplier)
+{
+    return sample_of(solution, solution->solved_forces, multiplier);
+}
+
+bool contact_memory_store(struct contact_memory *memory, const struct solution *solution,
+                          struct error *error)
+{
+    const struct mortar *mortar = &solution->mortar;
+    int contact_count = solution->space.job->contact_count;
+    struct box *boxes = NULL;
+    *memory = (struct contact_memory){0};
+    POOL_ARRAY(&memory->pool, memory->trees, contact_count);
+    POOL_ARRAY(&memory->pool, memory->first, contact_count);
+    POOL_ARRAY(&memory->pool, memory->samples, mortar->multiplier_count);
+    POOL_ARRAY(&memory->pool, boxes, mortar->multiplier_count);
+    index_t count = 0;
+    index_t i = 0;
+    for (int contact = 0; contact < contact_count && !memory->pool.failed; contact++) {
+        index_t first = memory->first[contact] = count;
+        for (; i < mortar->multiplier_count && mortar->multipliers[i].contact == contact; i++) {
+            if (multiplier_size(&mortar->multipliers[i]) > 0) {
+                vec point = solution->space.points[mortar->multipliers[i].node];
+                boxes[count] = (struct box){point, point};
+                memory->samples[count++] = contact_sample_solved(solution, i);
+            }
+        }
+        boxtree_build(&memory->trees[contact], &memory->pool, &boxes[first], count - first);
+    }
+    return !memory->pool.failed || error_no_memory(error);
+}
+
+void contact_memory_recall(const struct contact_memory *memory, const struct solution *solution,
+                           double *hint)
+{
+    for (index_t i = 0; i < solution->mortar.multiplier_count; i++) {
+        const struct multiplier *multiplier = &solution->mortar.multipliers[i];
+        index_t nearest =
+            boxtree_nearest(&memory->trees[multiplier->contact],
+                            solution->space.points[multiplier->node], INFINITY, NULL, NULL);
+        if (nearest < 0) {
+            continue;
+        }
+        struct contact_sample sample =
+            memory->samples[memory->first[multiplier->contact] + nearest];
+        double ratio = multiplier_ratio(multiplier);
+        int unknown = multiplier->first;
+        if (multiplier->has_pressure) {
+            hint[unknown++] = multiplier->mass * sample.pressure - ratio * sample.gap;
+        }
+        vec trial = vec_step(vec_scale(multiplier->mass, sample.shear), -ratio, sample.slip);
+        for (int k = 0; k < multiplier->tangent_count; k++) {
+            hint[unknown++] =
+                side_sign(solution, multiplier) * vec_dot(trial, multiplier->axes[1 + k]);
+        }
+    }
+}

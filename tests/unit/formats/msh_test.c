@@ -1,0 +1,272 @@
+/* Files that Gmsh itself writes, in every format, and .msh files that it would not. */
+#include <gmshc.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/file.h"
+#include "support/parsed.h"
+
+#define FILE_MESH "'mesh':{'file':'f'}"
+
+static char folder[] = P_tmpdir "/abut-msh-XXXXXX";
+
+/* The left half of a plate 4 by 2 has quadrilaterals, and the right half, drawn clockwise,
+ * triangles. The bottom is in two groups. */
+#define PLATE                                                                                      \
+    "Point(1)={0,0,0,1}; Point(2)={2,0,0,1}; Point(3)={4,0,0,1};"                                  \
+    "Point(4)={4,2,0,1}; Point(5)={2,2,0,1}; Point(6)={0,2,0,1}; Point(9)={9,9,0};"                \
+    "Line(1)={1,2}; Line(2)={2,3}; Line(3)={3,4}; Line(4)={4,5}; Line(5)={5,6}; Line(6)={6,1};"    \
+    "Line(7)={2,5}; Curve Loop(1)={1,7,5,6}; Curve Loop(2)={7,-4,-3,-2};"                          \
+    "Plane Surface(1)={1}; Plane Surface(2)={2}; Transfinite Surface{1}; Recombine Surface{1};"
+
+static const char plane_model[] =
+    PLATE "Physical Curve('bottom')={1,2}; Physical Curve('heel')={-1}; Physical Curve('seam')={7};"
+          "Physical Surface('left')={1}; Physical Surface('all')={1,2}; Physical Point('far')={9};";
+
+/* Hexahedra and prisms up to z = 1, and on the hexahedra a tower up to z = 3. With no layers of its
+ * own the tower has pyramids and tetrahedra. */
+#define TOWER(layers)                                                                              \
+    PLATE "a[]=Extrude{0,0,1}{Surface{1}; Layers{2}; Recombine;};"                                 \
+          "b[]=Extrude{0,0,1}{Surface{2}; Layers{2}; Recombine;};"                                 \
+          "c[]=Extrude{0,0,2}{Surface{a[0]};" layers "};"                                          \
+          "Physical Surface('bottom')={1,2}; Physical Surface('heel')={1};"                        \
+          "Physical Volume('left')={a[1],c[1]}; Physical Volume('all')={a[1],b[1],c[1]};"
+
+static void set_option(const char *name, double value)
+{
+    int failed = 0;
+    gmshOptionSetNumber(name, value, &failed);
+    assert_false(failed);
+}
+
+static void mesh_model(const char *model, int dim, int order)
+{
+    char path[PATH_MAX];
+    struct error error;
+    int failed = 0;
+    char *script = requote(model);
+    assert_true(file_path(path, &error, "%s/model.geo", folder));
+    FILE *stream = fopen(path, "w");
+    assert_non_null(stream);
+    fprintf(stream, "%s\n", script);
+    fclose(stream);
+    free(script);
+    gmshClear(&failed);
+    gmshOpen(path, &failed);
+    unlink(path);
+    gmshModelMeshGenerate(dim, &failed);
+    assert_false(failed);
+    gmshModelMeshSetOrder(order, &failed);
+    assert_false(failed);
+}
+
+/* The caller frees the bytes. */
+static char *export_mesh(const char *extension, double version, bool binary, size_t *size)
+{
+    char path[PATH_MAX];
+    char *bytes = NULL;
+    struct error error;
+    int failed = 0;
+    set_option("Mesh.MshFileVersion", version);
+    set_option("Mesh.Binary", binary);
+    assert_true(file_path(path, &error, "%s/mesh.%s", folder, extension));
+    gmshWrite(path, &failed);
+    assert_true(!failed && file_read(path, &bytes, size, &error));
+    unlink(path);
+    return bytes;
+}
+
+#define TWO_BODIES(model, box)                                                                     \
+    "{'model':'" model "'," MATERIALS ",'bodies':["                                                \
+    "{'name':'a','material':'m','geometry':{" FILE_MESH "},"                                       \
+    "'regions':[{'material':'cold','group':'left'}],'boundaries':{'skin':{'within':{" box "}}}},"  \
+    "{'name':'b','material':'m','geometry':{'mesh':{'file':'f','group':'left'}}}]}"
+
+static void check_export(int dim, const char *extension, double version, bool binary)
+{
+    const char *plane = TWO_BODIES("plane_stress", "'min':[0,0],'max':[4,2]");
+    const char *solid = TWO_BODIES("3d", "'min':[0,0,0],'max':[4,2,3]");
+    size_t size = 0;
+    char *bytes = export_mesh(extension, version, binary, &size);
+    bool accepted = parse_with_file(dim == 2 ? plane : solid, bytes, size);
+    free(bytes);
+    const struct job_mesh *mesh = &expect_job(accepted)->bodies[0].geometry.mesh;
+    double depth = dim == 2 ? 1 : 2;
+    assert_near(body_volume(0), dim == 2 ? 8 : 16, 1e-12);
+    assert_near(body_volume(1), dim == 2 ? 4 : 12, 1e-12);
+    assert_near(boundary_area(0, "skin"), dim == 2 ? 12 : 44, 1e-12);
+    assert_near(boundary_area(0, "bottom"), 4 * depth, 1e-12);
+    assert_near(boundary_area(0, "heel"), 2 * depth, 1e-12);
+    assert_near(boundary_area(1, "bottom"), 2 * depth, 1e-12);
+    assert_near(boundary_area(0, "seam"), -1, 0);
+    assert_near(boundary_area(1, "seam"), dim == 2 ? 2 : -1, 1e-12);
+    index_t cold = 0;
+    for (index_t cell = 0; cell < mesh->cell_count; cell++) {
+        cold += mesh->cell_material[cell];
+    }
+    assert_int_equal(cold, parsed->bodies[1].geometry.mesh.cell_count);
+}
+
+static void check_formats(int dim)
+{
+    for (int binary = 0; binary < 2; binary++) {
+        check_export(dim, "msh", 2.2, binary);
+        check_export(dim, "msh", 4.1, binary);
+    }
+}
+
+static void every_format_and_order_gives_the_same_bodies(void **state)
+{
+    (void)state;
+    for (int dim = 2; dim <= 3; dim++) {
+        for (int order = 1; order <= 2; order++) {
+            mesh_model(dim == 2 ? plane_model : TOWER(""), dim, order);
+            check_formats(dim);
+            assert_int_equal(has_warning("only the corners"), order == 2);
+            /* Gmsh 4.8 leaves pyramids out of an .inp. */
+            mesh_model(dim == 2 ? plane_model : TOWER("Layers{1}; Recombine;"), dim, order);
+            check_export(dim, "inp", 0, false);
+        }
+    }
+}
+
+static void parametric_and_partitioned_meshes(void **state)
+{
+    (void)state;
+    mesh_model(plane_model, 2, 1);
+    set_option("Mesh.SaveParametric", 1);
+    check_formats(2);
+    set_option("Mesh.SaveParametric", 0);
+    int failed = 0;
+    gmshModelMeshPartition(3, &failed);
+    assert_false(failed);
+    check_formats(2);
+}
+
+static void a_file_cut_anywhere_is_refused(void **state)
+{
+    (void)state;
+    mesh_model(plane_model, 2, 1);
+    for (int form = 0; form < 4; form++) {
+        size_t size = 0;
+        char *bytes = export_mesh("msh", form & 1 ? 4.1 : 2.2, form & 2, &size);
+        for (size_t kept = 0; kept < size - 1; kept += 7) {
+            assert_false(parse_with_file(PLANE(FILE_MESH, "", ""), bytes, kept));
+        }
+        free(bytes);
+    }
+}
+
+static bool parse_msh(const char *job, const char *text)
+{
+    return parse_with_file(job, text, strlen(text));
+}
+
+#define HEADER "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n"
+#define NODES HEADER "$Nodes\n3\n1 0 0 0\n2 1 0 0\n3 0 1 0\n$EndNodes\n"
+
+static void files_from_other_tools(void **state)
+{
+    (void)state;
+    const char *text = "\xEF\xBB\xBF$MeshFormat\r\n2.000000 0 8\r\n$EndMeshFormat\r\n"
+                       "$Comments\r\n$Nodes follow\r\n$EndComments\r\n"
+                       "$NODES\r\n4\r\n 900000000000 0 0 5\r\n7\t2. 0 5\r\n\r\n3 0 1E0 5\r\n"
+                       "40 8 8 8 \r\n$ENDNODES\r\n"
+                       "$Elements\r\n3\r\n5 2 0 7 900000000000 3\r\n1 1 2 6 1 7 3\r\n"
+                       "2 1 4 8 1 1 2 3 900000000000\r\n$EndElements\r\n"
+                       "$PhysicalNames\r\n1\r\n1 8 \"Fl\xE4"
+                       "che A\"\r\n$EndPhysicalNames";
+    expect_job(parse_msh(PLANE(FILE_MESH, "", ""), text));
+    assert_near(body_volume(0), 1, 0);
+    assert_near(boundary_area(0, "6"), sqrt(5), 1e-15);
+    assert_near(boundary_area(0, "Fl\xC3\xA4"
+                                 "che A"),
+                1, 0);
+}
+
+static void the_other_byte_order(void **state)
+{
+    (void)state;
+#define INT(byte) "\0\0\0" byte
+#define ZERO "\0\0\0\0\0\0\0\0"
+#define TWO "\x40\0\0\0\0\0\0\0"
+    static const char bytes[] =
+        "$MeshFormat\n2.2 1 8\n" INT("\1") "\n$EndMeshFormat\n$Nodes\n3\n" INT("\1")
+            ZERO ZERO ZERO INT("\2") TWO ZERO ZERO INT("\3") ZERO TWO ZERO
+        "\n$EndNodes\n$Elements\n1\n" INT("\2") INT("\1") INT("\0") INT("\1") INT("\1") INT("\2")
+            INT("\3") "\n$EndElements\n";
+    expect_job(parse_with_file(PLANE(FILE_MESH, "", ""), bytes, sizeof bytes - 1));
+    assert_near(body_volume(0), 2, 0);
+}
+
+static void a_broken_file_gets_its_line(void **state)
+{
+    (void)state;
+    static const char *const cases[][2] = {
+        {"$MeshFormat\n4 0 8\n$EndMeshFormat\n", "line 2: format 4 is not supported"},
+        {"$NOD\n0\n", "line 1: expected $MeshFormat"},
+        {HEADER "$Nodes\n2\n1 0 0\n2 1 0 0\n", "line 6: expected a coordinate, but the line ends"},
+        {HEADER "$Nodes\n1\n1 0,5 0 0\n", "line 6: expected a coordinate, not \"0,5\""},
+        {HEADER "$Nodes\n1\n1 nan 0 0\n", "line 6: expected a coordinate"},
+        {HEADER "$Nodes\n2\n1 0 0 0\n1 1 0 0\n", "line 7: node 1 is defined twice"},
+        {HEADER "$Nodes\n99999999999\n1 0 0 0\n$EndNodes\n", "line 7: expected a node's number"},
+        {HEADER "$Nodes\n1\n1 0 0 0\n2 0 0 0\n", "line 7: expected $EndNodes"},
+        {NODES "$Elements\n1\n8 2 0 1 2 4\n", "line 12: element 8 uses node 4"},
+        {NODES "$Elements\n1\n8 77 0 1 2 3\n", "line 12: element type 77"},
+        {NODES "$Elements\n1\n8 2 0 1 2 2\n$EndElements", "line 12: element 8 is flat"},
+        {NODES "$Elements\n1\n8 1 0 1 2\n$EndElements", "add a Physical Surface"},
+    };
+    for (size_t i = 0; i < COUNT(cases); i++) {
+        parse_msh(PLANE(FILE_MESH, "", ""), cases[i][0]);
+        expect_fault("/bodies/0/geometry/mesh/file", cases[i][1]);
+    }
+}
+
+static void a_group_that_is_no_boundary_says_why(void **state)
+{
+    (void)state;
+    mesh_model(plane_model, 2, 1);
+    size_t size = 0;
+    char *bytes = export_mesh("msh", 4.1, false, &size);
+    parse_with_file(PLANE(FILE_MESH, ",'regions':[{'material':'m','group':'lft'}]",
+                          ",'loads':[{'on':['b.seam','b.left','b.far'],'pressure':1}]"),
+                    bytes, size);
+    free(bytes);
+    expect_fault("/bodies/0/regions/0/group", "did you mean \"left\"? Known: left, all");
+    expect_fault("/loads/0/on/0", "lies inside the body");
+    expect_fault("/loads/0/on/1", "is a group of cells");
+    expect_fault("/loads/0/on/2", "not on single nodes");
+}
+
+static int start_gmsh(void **state)
+{
+    (void)state;
+    int failed = 0;
+    gmshInitialize(0, NULL, 0, &failed);
+    gmshOptionSetNumber("General.Terminal", 0, &failed);
+    return failed || !mkdtemp(folder);
+}
+
+static int stop_gmsh(void **state)
+{
+    int failed = 0;
+    gmshFinalize(&failed);
+    rmdir(folder);
+    return release_parse(state);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(every_format_and_order_gives_the_same_bodies),
+        cmocka_unit_test(parametric_and_partitioned_meshes),
+        cmocka_unit_test(a_file_cut_anywhere_is_refused),
+        cmocka_unit_test(files_from_other_tools),
+        cmocka_unit_test(the_other_byte_order),
+        cmocka_unit_test(a_broken_file_gets_its_line),
+        cmocka_unit_test(a_group_that_is_no_boundary_says_why),
+    };
+    return cmocka_run_group_tests(tests, start_gmsh, stop_gmsh);
+}
