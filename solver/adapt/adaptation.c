@@ -30,17 +30,17 @@ bool adaptation_remeshes(const struct job *job)
 }
 
 /* Remeshing can fail on awkward geometry, and then bisection goes on from the last good mesh. */
-bool adaptation_make_mesh(const struct adaptation *adaptation, const struct sizing *sizing,
+bool adaptation_make_mesh(const struct adaptation *adaptation, const struct size_field *field,
                           struct mesh **mesh, struct error *error)
 {
     bool remeshes = adaptation_remeshes(adaptation->job);
-    if (remeshes && refine_remesh(adaptation->shape, sizing, mesh, error)) {
+    if (remeshes && refine_remesh(adaptation->shape, field, mesh, error)) {
         return true;
     }
     if (remeshes && error->code != ERROR_MESHING_FAILED) {
         return false;
     }
-    return refine_bisect(sizing, adaptation->job->limits.max_elements, mesh, error);
+    return refine_bisect(field, adaptation->job->limits.max_elements, mesh, error);
 }
 
 enum loop_stop adaptation_limit(const struct adaptation *adaptation, double cell_count)

@@ -41,7 +41,7 @@ enum loop_stop adaptation_judge(struct adaptation *adaptation);
 bool adaptation_remeshes(const struct job *job);
 
 /* A mesh of those sizes, made the job's way. */
-bool adaptation_make_mesh(const struct adaptation *adaptation, const struct sizing *sizing,
+bool adaptation_make_mesh(const struct adaptation *adaptation, const struct size_field *field,
                           struct mesh **mesh, struct error *error);
 
 /* The limit that a next mesh of so many cells would break, or LOOP_RUNNING. */

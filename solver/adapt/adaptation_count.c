@@ -48,12 +48,13 @@ static bool plan_mesh(const struct adaptation *adaptation, double count, struct 
     const struct loop_step *step = adaptation->step;
     /* An error well beyond reach, so that the count decides. */
     double reach = pow(adaptation->pace->count / count, (double)job->degree / job->dim);
-    struct sizing_goal goal = {
+    struct size_field_goal goal = {
         .error = 0.05 * reach * step->error, .count = count, .coarsen = adaptation_remeshes(job)};
-    struct sizing sizing;
-    bool ok = sizing_plan(&sizing, step->solution, step->estimate, step->exponents, goal, error) &&
-              adaptation_make_mesh(adaptation, &sizing, mesh, error);
-    pool_release(&sizing.pool);
+    struct size_field field;
+    bool ok =
+        size_field_plan(&field, step->solution, step->estimate, step->exponents, goal, error) &&
+        adaptation_make_mesh(adaptation, &field, mesh, error);
+    pool_release(&field.pool);
     return ok;
 }
 

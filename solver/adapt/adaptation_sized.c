@@ -5,17 +5,17 @@ static bool next_mesh(struct adaptation *adaptation, struct mesh **next, enum lo
                       struct error *error)
 {
     const struct loop_step *step = adaptation->step;
-    struct sizing_goal goal = pace_goal(adaptation->pace, adaptation_remeshes(adaptation->job));
+    struct size_field_goal goal = pace_goal(adaptation->pace, adaptation_remeshes(adaptation->job));
     while (*stop == LOOP_RUNNING) {
-        struct sizing sizing;
+        struct size_field field;
         struct mesh *mesh = NULL;
         bool ok =
-            sizing_plan(&sizing, step->solution, step->estimate, step->exponents, goal, error);
+            size_field_plan(&field, step->solution, step->estimate, step->exponents, goal, error);
         if (ok) {
-            *stop = pace_judge_plan(adaptation->pace, &sizing, goal);
-            ok = *stop != LOOP_RUNNING || adaptation_make_mesh(adaptation, &sizing, &mesh, error);
+            *stop = pace_judge_plan(adaptation->pace, &field, goal);
+            ok = *stop != LOOP_RUNNING || adaptation_make_mesh(adaptation, &field, &mesh, error);
         }
-        pool_release(&sizing.pool);
+        pool_release(&field.pool);
         if (!ok || !mesh) {
             return ok;
         }

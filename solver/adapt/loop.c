@@ -32,7 +32,7 @@ struct loop {
     struct mesh *mesh;
     struct solution solution;
     struct estimate estimate;
-    struct contact_memory previous;
+    struct warm_start previous;
 };
 
 static void announce(const struct loop *loop, const char *phase)
@@ -71,11 +71,11 @@ static bool solve(struct loop *loop, struct error *error)
         if (!loop->solution.coarse_contact || attempt == END_REFINEMENTS) {
             return false;
         }
-        struct sizing sizing;
+        struct size_field field;
         struct mesh *finer = NULL;
-        bool ok = sizing_refine_contact_ends(&sizing, &loop->solution, error) &&
-                  refine_bisect(&sizing, job->limits.max_elements, &finer, error);
-        pool_release(&sizing.pool);
+        bool ok = size_field_refine_contact_ends(&field, &loop->solution, error) &&
+                  refine_bisect(&field, job->limits.max_elements, &finer, error);
+        pool_release(&field.pool);
         if (!ok) {
             return false;
         }
@@ -128,7 +128,7 @@ static bool adapt(struct loop *loop, enum loop_stop *stop, struct error *error)
     loop->mesh_started = clock_seconds();
     announce(loop, "mesh");
     pool_release(&loop->previous.pool);
-    if (!contact_memory_store(&loop->previous, &loop->solution, error)) {
+    if (!warm_start_store(&loop->previous, &loop->solution, error)) {
         return false;
     }
     struct mesh *mesh = NULL;
@@ -195,8 +195,7 @@ bool loop_run(const struct job *job, const struct loop_options *options, enum lo
     bool coarsened = false;
     bool ok = shape_create(job, &loop.shape, error) &&
               first_mesh(job, loop.shape, &loop.mesh, &coarsened, error) &&
-              shape_check_overlap(job, loop.shape, loop.mesh, error) &&
-              run_steps(&loop, stop, error);
+              collision_check(job, loop.shape, loop.mesh, error) && run_steps(&loop, stop, error);
     *stop = coarsened && *stop == LOOP_SINGLE_SOLVE ? LOOP_MAX_ELEMENTS : *stop;
     adopt_mesh(&loop, NULL);
     pool_release(&loop.previous.pool);

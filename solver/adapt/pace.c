@@ -88,7 +88,7 @@ enum loop_stop pace_record(struct pace *pace, struct loop_step *step)
     return pace->idle_steps >= PATIENCE ? LOOP_STAGNATION : LOOP_RUNNING;
 }
 
-struct sizing_goal pace_goal(struct pace *pace, bool coarsen)
+struct size_field_goal pace_goal(struct pace *pace, bool coarsen)
 {
     const struct job *job = pace->job;
     /* Equal strides, none more than halving the sizes: further than that the prediction fails. */
@@ -119,29 +119,29 @@ struct sizing_goal pace_goal(struct pace *pace, bool coarsen)
         pace->cap = LOOP_RUNNING;
     }
     pace->rejected_meshes = 0;
-    return (struct sizing_goal){
+    return (struct size_field_goal){
         .error = aim / pace->error_bias,
         .count = fmax(allowed / pace->count_bias, 1),
         .coarsen = coarsen,
     };
 }
 
-enum loop_stop pace_judge_plan(struct pace *pace, const struct sizing *sizing,
-                               struct sizing_goal goal)
+enum loop_stop pace_judge_plan(struct pace *pace, const struct size_field *field,
+                               struct size_field_goal goal)
 {
-    pace->planned_error = sizing->error;
-    pace->planned_count = sizing->count;
-    if (sizing->stuck > fmax(pace->job->target_accuracy, 0.7 * pace->error)) {
+    pace->planned_error = field->error;
+    pace->planned_count = field->count;
+    if (field->stuck > fmax(pace->job->target_accuracy, 0.7 * pace->error)) {
         return LOOP_STAGNATION;
     }
-    bool capped = sizing->count > 0.98 * goal.count;
-    double expected = sizing->error * pace->error_bias;
+    bool capped = field->count > 0.98 * goal.count;
+    double expected = field->error * pace->error_bias;
     bool futile = expected > 0.9 * pace->best_error && expected > pace->job->target_accuracy;
-    bool impossible = sizing->count > 1.1 * goal.count;
+    bool impossible = field->count > 1.1 * goal.count;
     return capped && (futile || impossible || pace->idle_steps > 0) ? pace->cap : LOOP_RUNNING;
 }
 
-bool pace_accepts_mesh(struct pace *pace, index_t cell_count, struct sizing_goal *goal,
+bool pace_accepts_mesh(struct pace *pace, index_t cell_count, struct size_field_goal *goal,
                        enum loop_stop *stop)
 {
     index_t limit = pace->job->limits.max_elements;

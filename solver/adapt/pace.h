@@ -36,15 +36,15 @@ double pace_fraction(const struct pace *pace);
 /* Takes in a solved step, sets its `best`, and says whether to stop. */
 enum loop_stop pace_record(struct pace *pace, struct loop_step *step);
 
-struct sizing_goal pace_goal(struct pace *pace, bool coarsen);
+struct size_field_goal pace_goal(struct pace *pace, bool coarsen);
 
 /* Stops if a limit leaves the plan no real gain. */
-enum loop_stop pace_judge_plan(struct pace *pace, const struct sizing *sizing,
-                               struct sizing_goal goal);
+enum loop_stop pace_judge_plan(struct pace *pace, const struct size_field *field,
+                               struct size_field_goal goal);
 
 /* Refuses a mesh that is over the limit or no different, and then changes the goal or sets *stop.
  */
-bool pace_accepts_mesh(struct pace *pace, index_t cell_count, struct sizing_goal *goal,
+bool pace_accepts_mesh(struct pace *pace, index_t cell_count, struct size_field_goal *goal,
                        enum loop_stop *stop);
 
 #endif

@@ -6,19 +6,19 @@
 static const double GENTLER = 0.55;
 static const double NEEDLE = 5; /* its longest edge over its shortest */
 
-struct field {
-    struct sizing sizing; /* borrows the arrays */
+struct lookup {
+    struct size_field field; /* borrows the arrays */
     struct locator locator;
 };
 
 static double size_in_body(void *context, int body, vec at)
 {
-    struct field *field = context;
-    return sizing_at(&field->sizing, locator_find(&field->locator, body, at));
+    struct lookup *lookup = context;
+    return size_field_at(&lookup->field, locator_find(&lookup->locator, body, at));
 }
 
 /* Is there a needle whose short edge is as asked for, rather than forced by the geometry? */
-static bool has_needles(struct field *field, const struct mesh *mesh)
+static bool has_needles(struct lookup *lookup, const struct mesh *mesh)
 {
     for (index_t cell = 0; cell < mesh->cell_count; cell++) {
         const index_t *nodes = &mesh->cells[3 * (size_t)cell];
@@ -30,7 +30,7 @@ static bool has_needles(struct field *field, const struct mesh *mesh)
         }
         double length = lengths[(shortest + 1) % 3];
         for (int end = 0; end < 2 && length > NEEDLE * lengths[shortest]; end++) {
-            if (length > NEEDLE * size_in_body(field, mesh->cell_body[cell],
+            if (length > NEEDLE * size_in_body(lookup, mesh->cell_body[cell],
                                                mesh->nodes[nodes[(shortest + end) % 3]])) {
                 return true;
             }
@@ -39,19 +39,19 @@ static bool has_needles(struct field *field, const struct mesh *mesh)
     return false;
 }
 
-bool refine_remesh(struct shape *shape, const struct sizing *sizing, struct mesh **mesh,
+bool refine_remesh(struct shape *shape, const struct size_field *field, struct mesh **mesh,
                    struct error *error)
 {
     struct pool scratch = {0};
-    struct field field = {.sizing = *sizing};
-    bool ok = locator_create(&field.locator, &scratch, sizing->space)
-                  ? shape_mesh(shape, size_in_body, &field, mesh, error)
+    struct lookup lookup = {.field = *field};
+    bool ok = locator_create(&lookup.locator, &scratch, field->space)
+                  ? shape_mesh(shape, size_in_body, &lookup, mesh, error)
                   : error_no_memory(error);
-    for (int retry = 0; ok && retry < 2 && sizing->space->dim == 2 && has_needles(&field, *mesh);
+    for (int retry = 0; ok && retry < 2 && field->space->dim == 2 && has_needles(&lookup, *mesh);
          retry++) {
         mesh_destroy(*mesh);
-        field.sizing.steepest *= GENTLER;
-        ok = shape_mesh(shape, size_in_body, &field, mesh, error);
+        lookup.field.steepest *= GENTLER;
+        ok = shape_mesh(shape, size_in_body, &lookup, mesh, error);
     }
     pool_release(&scratch);
     return ok;
@@ -60,22 +60,22 @@ bool refine_remesh(struct shape *shape, const struct sizing *sizing, struct mesh
 /* Halves a cell if that brings its volume nearer the wanted one. */
 static bool is_too_large(void *context, index_t ancestor, int generation, const vec *corners)
 {
-    const struct sizing *sizing = context;
-    int dim = sizing->space->dim;
+    const struct size_field *field = context;
+    int dim = field->space->dim;
     struct element element;
-    element_get(sizing->space, ancestor, &element);
+    element_get(field->space, ancestor, &element);
     vec middle = bary_position(dim, basis_centroid(dim), corners);
     struct location location = {.cell = ancestor,
                                 .at = bary_clamp(element_locate(&element, middle))};
-    return pow(element_size(&element) / sizing_at(sizing, location), dim) >
+    return pow(element_size(&element) / size_field_at(field, location), dim) >
            ldexp(sqrt(2), generation);
 }
 
-bool refine_bisect(const struct sizing *sizing, index_t max_cells, struct mesh **mesh,
+bool refine_bisect(const struct size_field *field, index_t max_cells, struct mesh **mesh,
                    struct error *error)
 {
-    const struct space *space = sizing->space;
-    struct sizing field = *sizing;
-    return bisect_mesh(space->job, space->shape, space->mesh, is_too_large, &field, max_cells, mesh,
+    const struct space *space = field->space;
+    struct size_field copy = *field;
+    return bisect_mesh(space->job, space->shape, space->mesh, is_too_large, &copy, max_cells, mesh,
                        error);
 }

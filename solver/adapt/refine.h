@@ -5,11 +5,11 @@
 #include "adapt/size_field.h"
 
 /* Meshes the geometry anew. */
-bool refine_remesh(struct shape *shape, const struct sizing *sizing, struct mesh **mesh,
+bool refine_remesh(struct shape *shape, const struct size_field *field, struct mesh **mesh,
                    struct error *error);
 
 /* Halves cells of the field's own mesh. */
-bool refine_bisect(const struct sizing *sizing, index_t max_cells, struct mesh **mesh,
+bool refine_bisect(const struct size_field *field, index_t max_cells, struct mesh **mesh,
                    struct error *error);
 
 #endif

@@ -13,7 +13,7 @@ static const double BOUNDARY_LAYERS = 3;
 /* Sizes and errors are kept as logarithms: `level` is that of the squared error of a new element.
  */
 struct planner {
-    struct sizing *sizing;
+    struct size_field *field;
     const struct space *space;
     const struct pairing *pairing;
     const struct estimate *estimate;
@@ -70,10 +70,10 @@ static void measure_cells(struct planner *planner)
         }
         /* Equal errors round a singular point need sizes that go as distance^power. */
         double exponent = cell_exponent(planner, cell);
-        planner->sizing->cell_power[cell] =
+        planner->field->cell_power[cell] =
             exponent > 0 ? 2 * (space->degree + 1 - exponent) / planner->order : 1;
     }
-    planner->sizing->stuck = estimate_relative(planner->estimate, stuck);
+    planner->field->stuck = estimate_relative(planner->estimate, stuck);
 }
 
 /* Averages the cells' needs round a vertex. A cell at a singular vertex says little about the size
@@ -93,7 +93,7 @@ static void measure_vertex(struct planner *planner, index_t node)
     for (int k = 0; k < count; k++) {
         index_t cell = space->node_cells[space->node_cell_start[node] + k];
         double squared = estimate->cell_bulk[cell] + estimate->cell_contact[cell];
-        bool smooth = planner->sizing->cell_power[cell] == 1;
+        bool smooth = planner->field->cell_power[cell] == 1;
         double weight = smooth ? 1 : 0.1;
         size += planner->cell_size[cell] / count;
         error += squared / count;
@@ -143,7 +143,7 @@ static bool limit_group(const struct planner *planner, const index_t *nodes, int
                         double ratio)
 {
     const vec *points = planner->space->points;
-    double *sizes = planner->sizing->sizes;
+    double *sizes = planner->field->sizes;
     index_t finest = nodes[0];
     for (int i = 1; i < count; i++) {
         finest = sizes[nodes[i]] < sizes[finest] ? nodes[i] : finest;
@@ -210,7 +210,7 @@ static void set_sizes(struct planner *planner, double level)
         double faceted =
             fmax(planner->faceted[node] + level / (space->dim + 1), present - log(MOST_REFINEMENT));
         planner->log_sizes[node] = fmin(planner->log_smooth[node], faceted);
-        planner->sizing->sizes[node] = exp(planner->log_sizes[node]);
+        planner->field->sizes[node] = exp(planner->log_sizes[node]);
     }
     limit_slopes(planner);
 }
@@ -241,7 +241,7 @@ static void predict_cell(const struct planner *planner, index_t cell, double lev
     const struct space *space = planner->space;
     const struct estimate *estimate = planner->estimate;
     int corners = space->dim + 1;
-    double power = planner->sizing->cell_power[cell];
+    double power = planner->field->cell_power[cell];
     double ceiling = planner->coarsen ? INFINITY : 0;
     double sums[2] = {
         0}; /* of the log size ratios: at far corners, and at singular or faceted ones */
@@ -289,15 +289,15 @@ static void predict(struct planner *planner, double level)
     for (index_t cell = 0; cell < planner->space->mesh->cell_count; cell++) {
         predict_cell(planner, cell, level, &squared, &count);
     }
-    planner->sizing->error = sqrt(squared);
-    planner->sizing->count = count;
+    planner->field->error = sqrt(squared);
+    planner->field->count = count;
 }
 
 /* Finds the level that meets the goal. Both predictions are nearly powers of it, so each step jumps
  * as if they were, scaled by the secant, within a shrinking bracket. */
-static void meet_goal(struct planner *planner, struct sizing_goal goal)
+static void meet_goal(struct planner *planner, struct size_field_goal goal)
 {
-    const struct sizing *sizing = planner->sizing;
+    const struct size_field *field = planner->field;
     const struct space *space = planner->space;
     double level = 2 * log(goal.error) - log(space->mesh->cell_count);
     double low = level - 20;
@@ -306,8 +306,8 @@ static void meet_goal(struct planner *planner, struct sizing_goal goal)
     double last_jump = NAN;
     for (int round = 0; round < 25; round++) {
         predict(planner, level);
-        double for_error = log(goal.error / sizing->error) * planner->order / space->degree;
-        double for_count = log(sizing->count / goal.count) * planner->order / space->dim;
+        double for_error = log(goal.error / field->error) * planner->order / space->degree;
+        double for_count = log(field->count / goal.count) * planner->order / space->dim;
         double jump = fmax(for_error, for_count);
         if (fabs(jump) < 0.01) {
             break;
@@ -321,15 +321,15 @@ static void meet_goal(struct planner *planner, struct sizing_goal goal)
     }
 }
 
-bool sizing_plan(struct sizing *sizing, const struct solution *solution,
-                 const struct estimate *estimate, const double *exponents, struct sizing_goal goal,
-                 struct error *error)
+bool size_field_plan(struct size_field *field, const struct solution *solution,
+                     const struct estimate *estimate, const double *exponents,
+                     struct size_field_goal goal, struct error *error)
 {
     const struct space *space = &solution->space;
     const struct mesh *mesh = space->mesh;
-    *sizing = (struct sizing){.space = space, .steepest = STEEPEST};
+    *field = (struct size_field){.space = space, .steepest = STEEPEST};
     struct planner planner = {
-        .sizing = sizing,
+        .field = field,
         .space = space,
         .pairing = &solution->pairing,
         .estimate = estimate,
@@ -337,15 +337,15 @@ bool sizing_plan(struct sizing *sizing, const struct solution *solution,
         .coarsen = goal.coarsen,
         .order = 2 * space->degree + space->dim,
     };
-    double **by_vertex[] = {&sizing->sizes,    &planner.present, &planner.smooth,
+    double **by_vertex[] = {&field->sizes,     &planner.present, &planner.smooth,
                             &planner.pointed,  &planner.faceted, &planner.log_smooth,
                             &planner.log_sizes};
     for (size_t i = 0; i < sizeof by_vertex / sizeof *by_vertex; i++) {
-        POOL_ARRAY(&sizing->pool, *by_vertex[i], mesh->node_count);
+        POOL_ARRAY(&field->pool, *by_vertex[i], mesh->node_count);
     }
-    POOL_ARRAY(&sizing->pool, sizing->cell_power, mesh->cell_count);
-    POOL_ARRAY(&sizing->pool, planner.cell_size, mesh->cell_count);
-    if (sizing->pool.failed) {
+    POOL_ARRAY(&field->pool, field->cell_power, mesh->cell_count);
+    POOL_ARRAY(&field->pool, planner.cell_size, mesh->cell_count);
+    if (field->pool.failed) {
         return error_no_memory(error);
     }
     measure_cells(&planner);
@@ -357,17 +357,17 @@ bool sizing_plan(struct sizing *sizing, const struct solution *solution,
     return true;
 }
 
-bool sizing_refine_contact_ends(struct sizing *sizing, const struct solution *solution,
-                                struct error *error)
+bool size_field_refine_contact_ends(struct size_field *field, const struct solution *solution,
+                                    struct error *error)
 {
     const struct space *space = &solution->space;
-    *sizing = (struct sizing){
+    *field = (struct size_field){
         .space = space, .steepest = STEEPEST, .count = 2.0 * space->mesh->cell_count};
     bool *in_contact = NULL;
     unsigned char *touches = NULL; /* bit 1: a face in contact; bit 0: another outer face */
-    if (!POOL_ARRAY(&sizing->pool, sizing->sizes, space->mesh->node_count) ||
-        !POOL_ARRAY(&sizing->pool, in_contact, space->face_count) ||
-        !POOL_ARRAY(&sizing->pool, touches, space->mesh->node_count)) {
+    if (!POOL_ARRAY(&field->pool, field->sizes, space->mesh->node_count) ||
+        !POOL_ARRAY(&field->pool, in_contact, space->face_count) ||
+        !POOL_ARRAY(&field->pool, touches, space->mesh->node_count)) {
         return error_no_memory(error);
     }
     pairing_mark_faces(&solution->pairing, in_contact);
@@ -380,27 +380,27 @@ bool sizing_refine_contact_ends(struct sizing *sizing, const struct solution *so
     for (index_t node = 0; node < space->mesh->node_count; node++) {
         struct element element;
         element_get(space, space->node_cells[space->node_cell_start[node]], &element);
-        sizing->sizes[node] = element_size(&element) / (touches[node] == 3 ? 10 : 1);
+        field->sizes[node] = element_size(&element) / (touches[node] == 3 ? 10 : 1);
     }
     return true;
 }
 
-double sizing_at(const struct sizing *sizing, struct location location)
+double size_field_at(const struct size_field *field, struct location location)
 {
-    const index_t *nodes = space_cell_nodes(sizing->space, location.cell);
-    double power = sizing->cell_power ? sizing->cell_power[location.cell] : 1;
+    const index_t *nodes = space_cell_nodes(field->space, location.cell);
+    double power = field->cell_power ? field->cell_power[location.cell] : 1;
     vec corners[4] = {0};
     double root = 0;
-    for (int i = 0; i <= sizing->space->dim; i++) {
-        double size = sizing->sizes[nodes[i]];
+    for (int i = 0; i <= field->space->dim; i++) {
+        double size = field->sizes[nodes[i]];
         root += location.at.c[i] * (power == 1 ? size : pow(size, 1 / power));
-        corners[i] = sizing->space->points[nodes[i]];
+        corners[i] = field->space->points[nodes[i]];
     }
     double size = power == 1 ? root : pow(root, power);
-    vec point = bary_position(sizing->space->dim, location.at, corners);
-    for (int i = 0; i <= sizing->space->dim; i++) {
-        size = fmin(size,
-                    sizing->sizes[nodes[i]] + sizing->steepest * vec_distance(point, corners[i]));
+    vec point = bary_position(field->space->dim, location.at, corners);
+    for (int i = 0; i <= field->space->dim; i++) {
+        size =
+            fmin(size, field->sizes[nodes[i]] + field->steepest * vec_distance(point, corners[i]));
     }
     return size;
 }

@@ -8,7 +8,7 @@
 #include "estimate/estimate.h"
 #include "fem/locator.h"
 
-struct sizing {
+struct size_field {
     struct pool pool;
     const struct space *space; /* borrowed */
     double *sizes;             /* wanted at each vertex */
@@ -19,22 +19,22 @@ struct sizing {
     double count;              /* predicted */
 };
 
-struct sizing_goal {
+struct size_field_goal {
     double error; /* relative */
     double count; /* not to be exceeded; it wins over the error */
     bool coarsen;
 };
 
-/* The caller releases sizing->pool, on failure too. */
-bool sizing_plan(struct sizing *sizing, const struct solution *solution,
-                 const struct estimate *estimate, const double *exponents, struct sizing_goal goal,
-                 struct error *error);
+/* The caller releases field->pool, on failure too. */
+bool size_field_plan(struct size_field *field, const struct solution *solution,
+                     const struct estimate *estimate, const double *exponents,
+                     struct size_field_goal goal, struct error *error);
 
 /* The present sizes, but smaller where a contact ends. For a load that coarse multipliers cannot
  * balance because it stands near that end. */
-bool sizing_refine_contact_ends(struct sizing *sizing, const struct solution *solution,
-                                struct error *error);
+bool size_field_refine_contact_ends(struct size_field *field, const struct solution *solution,
+                                    struct error *error);
 
-double sizing_at(const struct sizing *sizing, struct location location);
+double size_field_at(const struct size_field *field, struct location location);
 
 #endif

@@ -31,10 +31,10 @@ bool face_index_build(struct face_index *index, struct pool *pool, const struct 
     return boxtree_build(&index->tree, pool, boxes, index->count);
 }
 
-static void append(const struct overlap *overlap, const struct piece *piece)
+static void append(const struct clipping *clipping, const struct piece *piece)
 {
-    struct pairing *pairing = overlap->pairing;
-    struct piece *pieces = pool_grow(&pairing->pool, pairing->pieces, overlap->capacity,
+    struct pairing *pairing = clipping->pairing;
+    struct piece *pieces = pool_grow(&pairing->pool, pairing->pieces, clipping->capacity,
                                      (size_t)pairing->piece_count + 1, sizeof *pieces);
     if (pieces) {
         pairing->pieces = pieces;
@@ -78,7 +78,7 @@ static enum shape_form form_of(const struct space *space, index_t face)
 
 /* The search for what lies across from one face. */
 struct search {
-    const struct overlap *overlap;
+    const struct clipping *clipping;
     const struct space *space;
     struct piece piece; /* what its pieces have in common */
     struct face_geometry face;
@@ -119,7 +119,7 @@ static void test_screen(void *context, index_t item)
 {
     struct search *search = context;
     const struct space *space = search->space;
-    index_t face = search->overlap->screen->faces[item];
+    index_t face = search->clipping->screen->faces[item];
     int body = body_of(space, face);
     if (face == search->piece.face || face == search->piece.other ||
         (body != body_of(space, search->piece.face) &&
@@ -154,7 +154,7 @@ static bool screened(const struct search *outer, const struct piece *piece,
     search.to = 1 - 1e-3;
     search.reach = vec_scale(WHOLE, outer->reach);
     if (vec_norm(search.ray) > 1e-4 * vec_norm(outer->reach)) {
-        boxtree_search(&outer->overlap->screen->tree, ray_meets_box, test_screen, &search);
+        boxtree_search(&outer->clipping->screen->tree, ray_meets_box, test_screen, &search);
     }
     return search.blocked;
 }
@@ -196,10 +196,10 @@ static void pair_faces(void *context, index_t item)
 {
     const struct search *search = context;
     const struct space *space = search->space;
-    struct pairing *pairing = search->overlap->pairing;
+    struct pairing *pairing = search->clipping->pairing;
     int dim = space->dim;
     struct piece piece = search->piece;
-    piece.other = search->overlap->other->faces[item];
+    piece.other = search->clipping->other->faces[item];
     struct face_geometry other = space_face_geometry(space, piece.other);
     if (vec_dot(other.normal, piece.direction) < FACING) {
         return;
@@ -231,7 +231,7 @@ static void pair_faces(void *context, index_t item)
         if (own > 0 && fmax(own, across) > SLIVER && !screened(search, &piece, &other)) {
             own_share += own;
             other_share += across;
-            append(search->overlap, &piece);
+            append(search->clipping, &piece);
         }
     }
     for (index_t i = first; i < pairing->piece_count; i++) {
@@ -245,7 +245,7 @@ static double face_distance(void *context, index_t item)
     const struct search *search = context;
     int dim = search->space->dim;
     struct face_geometry face =
-        space_face_geometry(search->space, search->overlap->other->faces[item]);
+        space_face_geometry(search->space, search->clipping->other->faces[item]);
     return vec_distance(search->origin, face_nearest(&face, dim, search->origin));
 }
 
@@ -254,7 +254,7 @@ static double face_distance(void *context, index_t item)
 static void choose_direction(struct search *search)
 {
     const struct space *space = search->space;
-    const struct face_index *other = search->overlap->other;
+    const struct face_index *other = search->clipping->other;
     struct piece *piece = &search->piece;
     vec normal =
         shape_project(space->shape, space->face_surface[piece->face], search->origin).normal;
@@ -272,13 +272,13 @@ static void choose_direction(struct search *search)
     }
 }
 
-void overlap_with_body(const struct overlap *overlap, index_t face)
+void clip_to_body(const struct clipping *clipping, index_t face)
 {
-    const struct space *space = overlap->pairing->space;
+    const struct space *space = clipping->pairing->space;
     struct search search = {
-        .overlap = overlap,
+        .clipping = clipping,
         .space = space,
-        .piece = {.contact = overlap->contact, .face = face},
+        .piece = {.contact = clipping->contact, .face = face},
         .face = space_face_geometry(space, face),
         .from = -INFINITY,
         .to = INFINITY,
@@ -298,16 +298,16 @@ void overlap_with_body(const struct overlap *overlap, index_t face)
     }
     double margin = 1e-6 * vec_norm(search.reach);
     search.reach = vec_add(search.reach, (vec){{margin, margin, margin}});
-    index_t first = overlap->pairing->piece_count;
-    boxtree_search(&overlap->other->tree, ray_meets_box, pair_faces, &search);
-    note_partial_cover(overlap->pairing, first, search.face.area);
+    index_t first = clipping->pairing->piece_count;
+    boxtree_search(&clipping->other->tree, ray_meets_box, pair_faces, &search);
+    note_partial_cover(clipping->pairing, first, search.face.area);
 }
 
 /* Halves a piece until a round obstacle's normal turns little across it, keeping what faces it. */
-static void cut_for_obstacle(const struct overlap *overlap, const struct face_geometry *face,
+static void cut_for_obstacle(const struct clipping *clipping, const struct face_geometry *face,
                              const struct job_obstacle *obstacle, struct piece piece, int depth)
 {
-    int dim = overlap->pairing->space->dim - 1;
+    int dim = clipping->pairing->space->dim - 1;
     double distance = 0;
     bary middle = bary_compose(dim, basis_centroid(dim), piece.corners);
     piece.direction =
@@ -329,21 +329,21 @@ static void cut_for_obstacle(const struct overlap *overlap, const struct face_ge
             struct piece half = piece;
             half.area /= 2;
             bary_halve(dim, piece.corners, ends[i], ends[1 - i], half.corners);
-            cut_for_obstacle(overlap, face, obstacle, half, depth + 1);
+            cut_for_obstacle(clipping, face, obstacle, half, depth + 1);
         }
     } else if (vec_dot(face->normal, piece.direction) < -FACING) {
-        append(overlap, &piece);
+        append(clipping, &piece);
     }
 }
 
-void overlap_with_obstacle(const struct overlap *overlap, index_t face,
-                           const struct job_obstacle *obstacle)
+void clip_to_obstacle(const struct clipping *clipping, index_t face,
+                      const struct job_obstacle *obstacle)
 {
-    const struct space *space = overlap->pairing->space;
+    const struct space *space = clipping->pairing->space;
     struct face_geometry geometry = space_face_geometry(space, face);
     bool plane = obstacle->kind == JOB_OBSTACLE_PLANE;
     struct piece piece = {
-        .contact = overlap->contact,
+        .contact = clipping->contact,
         .face = face,
         .other = -1,
         .corners = {{{1, 0, 0}}, {{0, 1, 0}}, {{0, 0, 1}}},
@@ -352,5 +352,5 @@ void overlap_with_obstacle(const struct overlap *overlap, index_t face,
         .straight = plane && form_of(space, face) != SHAPE_CURVED,
         .conforms = true,
     };
-    cut_for_obstacle(overlap, &geometry, obstacle, piece, 0);
+    cut_for_obstacle(clipping, &geometry, obstacle, piece, 0);
 }

@@ -15,7 +15,7 @@ struct face_index {
 bool face_index_build(struct face_index *index, struct pool *pool, const struct space *space,
                       const struct job_selection *selection);
 
-struct overlap {
+struct clipping {
     struct pairing *pairing; /* gains the pieces */
     size_t *capacity;
     int contact;
@@ -24,8 +24,8 @@ struct overlap {
 };
 
 /* Each appends the pieces of one face of the carrier. Exhaustion shows in the pairing's pool. */
-void overlap_with_body(const struct overlap *overlap, index_t face);
-void overlap_with_obstacle(const struct overlap *overlap, index_t face,
-                           const struct job_obstacle *obstacle);
+void clip_to_body(const struct clipping *clipping, index_t face);
+void clip_to_obstacle(const struct clipping *clipping, index_t face,
+                      const struct job_obstacle *obstacle);
 
 #endif

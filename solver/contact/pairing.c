@@ -82,24 +82,24 @@ static int lowest_boundary(struct job_selection selection)
     return lowest;
 }
 
-static void pair_bodies(struct overlap overlap, const struct face_index sides[2])
+static void pair_bodies(struct clipping clipping, const struct face_index sides[2])
 {
-    struct pairing *pairing = overlap.pairing;
-    const struct job_contact *contact = &pairing->space->job->contacts[overlap.contact];
+    struct pairing *pairing = clipping.pairing;
+    const struct job_contact *contact = &pairing->space->job->contacts[clipping.contact];
     int preferred = lowest_boundary(contact->sides[1].on) < lowest_boundary(contact->sides[0].on);
     index_t starts[2];
     struct merit merits[2];
     for (int turn = 0; turn < 2; turn++) {
         int side = preferred ^ turn;
         starts[turn] = pairing->piece_count;
-        overlap.other = &sides[1 - side];
+        clipping.other = &sides[1 - side];
         for (index_t k = 0; k < sides[side].count; k++) {
-            overlap_with_body(&overlap, sides[side].faces[k]);
+            clip_to_body(&clipping, sides[side].faces[k]);
         }
         merits[turn] = judge(pairing, starts[turn]);
     }
     bool second = is_better(merits[1], merits[0]);
-    pairing->carrier[overlap.contact] = preferred ^ second;
+    pairing->carrier[clipping.contact] = preferred ^ second;
     index_t count = second ? pairing->piece_count - starts[1] : starts[1] - starts[0];
     if (second && count > 0) {
         memmove(&pairing->pieces[starts[0]], &pairing->pieces[starts[1]],
@@ -108,10 +108,10 @@ static void pair_bodies(struct overlap overlap, const struct face_index sides[2]
     pairing->piece_count = starts[0] + count;
 }
 
-static bool pair_contact(struct overlap overlap, struct pool *scratch, struct face_index *screen)
+static bool pair_contact(struct clipping clipping, struct pool *scratch, struct face_index *screen)
 {
-    const struct space *space = overlap.pairing->space;
-    const struct job_side *sides = space->job->contacts[overlap.contact].sides;
+    const struct space *space = clipping.pairing->space;
+    const struct job_side *sides = space->job->contacts[clipping.contact].sides;
     struct face_index faces[2] = {0};
     for (int side = 0; side < 2; side++) {
         if (sides[side].obstacle < 0 &&
@@ -123,17 +123,17 @@ static bool pair_contact(struct overlap overlap, struct pool *scratch, struct fa
         if (!screen->faces && !face_index_build(screen, scratch, space, NULL)) {
             return false;
         }
-        overlap.screen = screen;
-        pair_bodies(overlap, faces);
+        clipping.screen = screen;
+        pair_bodies(clipping, faces);
     } else {
         int side = sides[0].obstacle >= 0;
-        overlap.pairing->carrier[overlap.contact] = side;
+        clipping.pairing->carrier[clipping.contact] = side;
         for (index_t k = 0; k < faces[side].count; k++) {
-            overlap_with_obstacle(&overlap, faces[side].faces[k],
-                                  &space->job->obstacles[sides[1 - side].obstacle]);
+            clip_to_obstacle(&clipping, faces[side].faces[k],
+                             &space->job->obstacles[sides[1 - side].obstacle]);
         }
     }
-    return !overlap.pairing->pool.failed;
+    return !clipping.pairing->pool.failed;
 }
 
 bool pairing_create(struct pairing *pairing, const struct space *space, struct error *error)
@@ -146,8 +146,8 @@ bool pairing_create(struct pairing *pairing, const struct space *space, struct e
               error_no_memory(error);
     for (int i = 0; ok && i < space->job->contact_count; i++) {
         index_t first = pairing->piece_count;
-        struct overlap overlap = {.pairing = pairing, .capacity = &capacity, .contact = i};
-        if (!pair_contact(overlap, &scratch, &screen)) {
+        struct clipping clipping = {.pairing = pairing, .capacity = &capacity, .contact = i};
+        if (!pair_contact(clipping, &scratch, &screen)) {
             ok = error_no_memory(error);
         } else if (pairing->piece_count == first) {
             ok = error_fail(error, ERROR_INVALID_JOB,

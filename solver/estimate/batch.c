@@ -24,13 +24,13 @@ enum {
         }                                                                                          \
     } while (0)
 
-KERNEL_PART int row_start(int row)
+HOT_LOOP_PART int row_start(int row)
 {
     return row * (row + 1) / 2;
 }
 
 /* B^-1 is the adjugate over the determinant. */
-KERNEL_PART void adjugate(int dim, const lanes *b, lanes *adjugate, lanes *determinant)
+HOT_LOOP_PART void adjugate(int dim, const lanes *b, lanes *adjugate, lanes *determinant)
 {
     for (int i = 0; i < dim; i++) {
         for (int j = 0; j < dim; j++) {
@@ -54,9 +54,9 @@ KERNEL_PART void adjugate(int dim, const lanes *b, lanes *adjugate, lanes *deter
 
 /* The energy density of a reference stress s is (tr(G s G s) - dilation (G : s)^2) / (2 shear det
  * B), with G = B^T B. This is its matrix between components, as a lower triangle. */
-KERNEL_PART void metric(struct split_sizes sizes, const lanes *b,
-                        const struct batch_material *material, const lanes *determinant,
-                        lanes *weights)
+HOT_LOOP_PART void metric(struct split_sizes sizes, const lanes *b,
+                          const struct batch_material *material, const lanes *determinant,
+                          lanes *weights)
 {
     int dim = sizes.dim;
     lanes gram[3][3] = {0};
@@ -83,7 +83,7 @@ KERNEL_PART void metric(struct split_sizes sizes, const lanes *b,
 }
 
 /* result -= a . b; four sums, so that each multiply-add need not wait for the last. */
-KERNEL_PART void subtract_dot(int count, const lanes *a, const lanes *b, lanes *result)
+HOT_LOOP_PART void subtract_dot(int count, const lanes *a, const lanes *b, lanes *result)
 {
     lanes sum0 = {0};
     lanes sum1 = {0};
@@ -103,8 +103,8 @@ KERNEL_PART void subtract_dot(int count, const lanes *a, const lanes *b, lanes *
 }
 
 /* The work that face displacements do on each free moment's field. */
-KERNEL_PART void free_work(struct split_sizes sizes, const struct batch *batch,
-                           const lanes *displacements, lanes *work)
+HOT_LOOP_PART void free_work(struct split_sizes sizes, const struct batch *batch,
+                             const lanes *displacements, lanes *work)
 {
     int dim = sizes.dim;
     const struct split *split = batch->split;
@@ -127,8 +127,8 @@ KERNEL_PART void free_work(struct split_sizes sizes, const struct batch *batch,
     }
 }
 
-KERNEL_PART void face_blocks(struct split_sizes sizes, const struct batch *batch,
-                             const lanes *factor, lanes *blocks)
+HOT_LOOP_PART void face_blocks(struct split_sizes sizes, const struct batch *batch,
+                               const lanes *factor, lanes *blocks)
 {
     int size = sizes.face_size * sizes.dim;
     lanes unit[SPLIT_MOMENTS_MAX];
@@ -155,8 +155,8 @@ KERNEL_PART void face_blocks(struct split_sizes sizes, const struct batch *batch
     }
 }
 
-KERNEL_PART void factor_sized(struct split_sizes sizes, const struct batch *batch,
-                              const struct batch_material *material, lanes *blocks)
+HOT_LOOP_PART void factor_sized(struct split_sizes sizes, const struct batch *batch,
+                                const struct batch_material *material, lanes *blocks)
 {
     lanes unused[9];
     lanes determinant;
@@ -194,15 +194,15 @@ KERNEL_PART void factor_sized(struct split_sizes sizes, const struct batch *batc
     face_blocks(sizes, batch, factor, blocks);
 }
 
-KERNEL void batch_factor(const struct batch *batch, const struct batch_material *material,
-                         lanes *blocks)
+HOT_LOOP void batch_factor(const struct batch *batch, const struct batch_material *material,
+                           lanes *blocks)
 {
     WITH_SIZES(factor_sized, batch, material, blocks);
 }
 
 /* Solves L^T c = z for the fields in [first, end), given those from `end` on. */
-KERNEL_PART void back_substitute(struct split_sizes sizes, const struct batch *batch, int first,
-                                 int end, lanes *amounts)
+HOT_LOOP_PART void back_substitute(struct split_sizes sizes, const struct batch *batch, int first,
+                                   int end, lanes *amounts)
 {
     for (int i = sizes.fields - 1; i >= first; i--) {
         const float_lanes *row = &batch->factor[row_start(i)];
@@ -214,8 +214,8 @@ KERNEL_PART void back_substitute(struct split_sizes sizes, const struct batch *b
     }
 }
 
-KERNEL_PART void tied_moment(struct split_sizes sizes, const struct split *split, int tied,
-                             const lanes *amounts, lanes *moment)
+HOT_LOOP_PART void tied_moment(struct split_sizes sizes, const struct split *split, int tied,
+                               const lanes *amounts, lanes *moment)
 {
     lanes sum = {0};
     for (int i = sizes.bubbles; i < sizes.fields; i++) {
@@ -224,8 +224,8 @@ KERNEL_PART void tied_moment(struct split_sizes sizes, const struct split *split
     *moment = sum;
 }
 
-KERNEL_PART void respond_sized(struct split_sizes sizes, const struct batch *batch,
-                               const lanes *load, lanes *values)
+HOT_LOOP_PART void respond_sized(struct split_sizes sizes, const struct batch *batch,
+                                 const lanes *load, lanes *values)
 {
     int dim = sizes.dim;
     const struct split *split = batch->split;
@@ -262,14 +262,14 @@ KERNEL_PART void respond_sized(struct split_sizes sizes, const struct batch *bat
     }
 }
 
-KERNEL void batch_respond(const struct batch *batch, const lanes *load, lanes *values)
+HOT_LOOP void batch_respond(const struct batch *batch, const lanes *load, lanes *values)
 {
     WITH_SIZES(respond_sized, batch, load, values);
 }
 
 /* stress = B stress B^T / det B, for `count` stresses in place. */
-KERNEL_PART void map_stresses(struct split_sizes sizes, const lanes *b, const lanes *determinant,
-                              int count, lanes *stresses)
+HOT_LOOP_PART void map_stresses(struct split_sizes sizes, const lanes *b, const lanes *determinant,
+                                int count, lanes *stresses)
 {
     int dim = sizes.dim;
     int s = sizes.components;
@@ -296,9 +296,9 @@ KERNEL_PART void map_stresses(struct split_sizes sizes, const lanes *b, const la
 }
 
 /* The integral of stress : C^-1 stress over the pieces. */
-KERNEL_PART void pieces_energy(struct split_sizes sizes, const struct split *split,
-                               const struct batch_material *material, const lanes *determinant,
-                               const lanes *stress, lanes *energy)
+HOT_LOOP_PART void pieces_energy(struct split_sizes sizes, const struct split *split,
+                                 const struct batch_material *material, const lanes *determinant,
+                                 const lanes *stress, lanes *energy)
 {
     int s = sizes.components;
     lanes sum = {0};
@@ -322,9 +322,9 @@ KERNEL_PART void pieces_energy(struct split_sizes sizes, const struct split *spl
 }
 
 /* The amounts of the fields that match the moments, and what is left unmatched. */
-KERNEL_PART void match_moments(struct split_sizes sizes, const struct batch *batch,
-                               const lanes *inverse, const lanes *load, const lanes *moments,
-                               lanes *amounts, lanes *unmatched)
+HOT_LOOP_PART void match_moments(struct split_sizes sizes, const struct batch *batch,
+                                 const lanes *inverse, const lanes *load, const lanes *moments,
+                                 lanes *amounts, lanes *unmatched)
 {
     int dim = sizes.dim;
     const struct split *split = batch->split;
@@ -354,9 +354,9 @@ KERNEL_PART void match_moments(struct split_sizes sizes, const struct batch *bat
     }
 }
 
-KERNEL_PART void lift_sized(struct split_sizes sizes, const struct batch *batch,
-                            const struct batch_material *material, const lanes *load,
-                            const lanes *moments, struct batch_lifting *lifting)
+HOT_LOOP_PART void lift_sized(struct split_sizes sizes, const struct batch *batch,
+                              const struct batch_material *material, const lanes *load,
+                              const lanes *moments, struct batch_lifting *lifting)
 {
     int dim = sizes.dim;
     int s = sizes.components;
@@ -390,8 +390,8 @@ KERNEL_PART void lift_sized(struct split_sizes sizes, const struct batch *batch,
     }
 }
 
-KERNEL void batch_lift(const struct batch *batch, const struct batch_material *material,
-                       const lanes *load, const lanes *moments, struct batch_lifting *lifting)
+HOT_LOOP void batch_lift(const struct batch *batch, const struct batch_material *material,
+                         const lanes *load, const lanes *moments, struct batch_lifting *lifting)
 {
     WITH_SIZES(lift_sized, batch, material, load, moments, lifting);
 }

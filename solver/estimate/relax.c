@@ -70,7 +70,7 @@ static void restrict_block(const struct relaxer *relaxer, index_t face, int n, d
     }
 }
 
-KERNEL_PART void invert_block(const struct relaxer *relaxer, int n, index_t face)
+HOT_LOOP_PART void invert_block(const struct relaxer *relaxer, int n, index_t face)
 {
     float *stored = &relaxer->inverses[(size_t)face * n * (n + 1)];
     double matrix[BLOCK_MAX * BLOCK_MAX] = {0};
@@ -106,7 +106,7 @@ KERNEL_PART void invert_block(const struct relaxer *relaxer, int n, index_t face
 }
 
 /* product = the two sides' moments; returns direction . product. */
-KERNEL_PART double sum_sides(const struct relaxer *relaxer, int n, int dim, index_t face)
+HOT_LOOP_PART double sum_sides(const struct relaxer *relaxer, int n, int dim, index_t face)
 {
     const double *moments = &relaxer->statics->moments[2 * (size_t)face * n];
     double *product = &relaxer->product[(size_t)face * n];
@@ -127,7 +127,7 @@ KERNEL_PART double sum_sides(const struct relaxer *relaxer, int n, int dim, inde
 
 /* Steps by `amount`, and preconditions the new residual into `product`; returns their dot product.
  */
-KERNEL_PART double step(const struct relaxer *relaxer, int n, index_t face)
+HOT_LOOP_PART double step(const struct relaxer *relaxer, int n, index_t face)
 {
     size_t first = (size_t)face * n;
     const float *inverse = &relaxer->inverses[first * (n + 1)];
@@ -160,8 +160,8 @@ enum pass {
     PASS_TURN
 };
 
-KERNEL_PART double run_sized(const struct relaxer *relaxer, int n, int dim, enum pass pass,
-                             index_t first, index_t end)
+HOT_LOOP_PART double run_sized(const struct relaxer *relaxer, int n, int dim, enum pass pass,
+                               index_t first, index_t end)
 {
     double sum = 0;
     if (pass == PASS_TURN) {
@@ -181,8 +181,8 @@ KERNEL_PART double run_sized(const struct relaxer *relaxer, int n, int dim, enum
     return sum;
 }
 
-KERNEL static double run_chunk(const struct relaxer *relaxer, enum pass pass, index_t first,
-                               index_t end)
+HOT_LOOP static double run_chunk(const struct relaxer *relaxer, enum pass pass, index_t first,
+                                 index_t end)
 {
     switch (relaxer->block) {
     case 4:

@@ -255,8 +255,8 @@ bool statics_create(struct statics *statics, const struct solution *solution,
 }
 
 /* `shift` turns a sided slot into an index of the array: 1 for one by slot. */
-KERNEL_PART void gather(const struct statics *statics, int dim, index_t index, const double *array,
-                        int shift, lanes *values)
+HOT_LOOP_PART void gather(const struct statics *statics, int dim, index_t index,
+                          const double *array, int shift, lanes *values)
 {
     int count = (dim + 1) * statics->sizes.face_size;
     for (int lane = 0; lane < LANES; lane++) {
@@ -270,8 +270,8 @@ KERNEL_PART void gather(const struct statics *statics, int dim, index_t index, c
     }
 }
 
-KERNEL_PART void respond_batch(struct statics *statics, int dim, index_t index,
-                               const double *displacements, bool loaded)
+HOT_LOOP_PART void respond_batch(struct statics *statics, int dim, index_t index,
+                                 const double *displacements, bool loaded)
 {
     lanes values[SPLIT_MOMENTS_MAX];
     int count = (dim + 1) * statics->sizes.face_size;

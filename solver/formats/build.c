@@ -54,10 +54,10 @@ static bool sort_sides(struct import_body *body)
 {
     size_t node_count = source_node_count(body);
     index_t side_count = (index_t)body->cells.count;
-    if (!JOB_ARRAY(&body->pool, body->bucket_starts, node_count + 1) ||
-        !JOB_ARRAY(&body->pool, body->sides, side_count) ||
-        !JOB_ARRAY(&body->pool, body->side_states, side_count) ||
-        !JOB_ARRAY(&body->pool, body->node_marks, node_count)) {
+    if (!BUDGET_ARRAY(&body->pool, body->bucket_starts, node_count + 1) ||
+        !BUDGET_ARRAY(&body->pool, body->sides, side_count) ||
+        !BUDGET_ARRAY(&body->pool, body->side_states, side_count) ||
+        !BUDGET_ARRAY(&body->pool, body->node_marks, node_count)) {
         return false;
     }
     index_t *starts = body->bucket_starts;
@@ -95,7 +95,7 @@ index_t import_find_side(const struct import_body *body, const index_t *nodes)
 static index_t *make_sets(struct pool *pool, size_t count)
 {
     index_t *leaders = NULL;
-    JOB_ARRAY(pool, leaders, count);
+    BUDGET_ARRAY(pool, leaders, count);
     for (size_t i = 0; leaders && i < count; i++) {
         leaders[i] = (index_t)i;
     }
@@ -200,7 +200,7 @@ static bool number_nodes(struct import_body *body, index_t *same_node)
     };
     struct import_list *origins = &body->node_origins;
     index_t *ranks = NULL;
-    if (!JOB_ARRAY(&body->pool, ranks, source_node_count(body))) {
+    if (!BUDGET_ARRAY(&body->pool, ranks, source_node_count(body))) {
         return false;
     }
     for (size_t corner = 0; corner < body->cells.count; corner++) {
@@ -249,8 +249,8 @@ static bool fill_mesh(struct import_body *body, struct pool *pool)
     struct job_mesh *mesh = body->mesh;
     mesh->node_count = (index_t)body->node_origins.count;
     mesh->cell_count = (index_t)body->cell_elements.count;
-    if (!JOB_ARRAY(pool, mesh->nodes, mesh->node_count) ||
-        !JOB_ARRAY(&body->pool, body->skin.nodes, (size_t)body->skin.count * body->dim)) {
+    if (!BUDGET_ARRAY(pool, mesh->nodes, mesh->node_count) ||
+        !BUDGET_ARRAY(&body->pool, body->skin.nodes, (size_t)body->skin.count * body->dim)) {
         return false;
     }
     for (index_t node = 0; node < mesh->node_count; node++) {
@@ -279,11 +279,13 @@ void import_side_face(const struct import_body *body, index_t side, index_t *nod
 bool import_build(struct import_body *body, const struct import_set *group, struct pool *pool,
                   struct error *error)
 {
-    if (!import_split(body, group, error) || (body->dim == 2 && !check_plane(body, error))) {
+    if (!import_cut_simplices(body, group, error) ||
+        (body->dim == 2 && !check_plane(body, error))) {
         return false;
     }
     index_t *same_node = make_sets(&body->pool, body->cells.count);
-    if (!same_node || !sort_sides(body) || !JOB_ARRAY(pool, body->mesh->cells, body->cells.count)) {
+    if (!same_node || !sort_sides(body) ||
+        !BUDGET_ARRAY(pool, body->mesh->cells, body->cells.count)) {
         return error_no_memory(error);
     }
     return match_sides(body, same_node, error) &&

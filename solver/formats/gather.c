@@ -21,7 +21,7 @@ static bool take_elements(struct import_body *body, const struct import_list *el
             continue;
         }
         index_t faces[2][3] = {{0}};
-        int count = import_split_face(element->kind, source->corners.items + element->first, faces);
+        int count = import_cut_face(element->kind, source->corners.items + element->first, faces);
         for (int f = 0; f < count; f++) {
             index_t side = import_find_side(body, faces[f]);
             if (side < 0) {
@@ -55,7 +55,7 @@ static bool take_nodes(struct import_body *body, const struct import_list *nodes
             continue;
         }
         marks[nodes->items[i]] = VISITED;
-        sound = job_budget_work(start[1] - start[0]);
+        sound = budget_work(start[1] - start[0]);
         for (index_t at = start[0]; sound && at < start[1]; at++) {
             const index_t *others = body->sides[at].others;
             if (marks[others[0]] != OUTSIDE && (others[1] < 0 || marks[others[1]] != OUTSIDE)) {
@@ -77,15 +77,15 @@ bool import_gather(struct import_body *body, const struct import_set *set, enum 
     struct import_faces *faces = &gathered->faces;
     *gathered = (struct import_gathered){.inner = -1, .stray = -1};
     bool of_nodes = role == IMPORT_NODES || role == IMPORT_SURFACE_NODES;
-    bool sound = job_budget_work(10.0 * (double)members->count) &&
+    bool sound = budget_work(10.0 * (double)members->count) &&
                  (of_nodes ? take_nodes(body, members, &taken)
                            : take_elements(body, members, &taken, gathered)) &&
-                 (taken.count == 0 || JOB_ARRAY(pool, faces->nodes, taken.count * body->dim));
+                 (taken.count == 0 || BUDGET_ARRAY(pool, faces->nodes, taken.count * body->dim));
     for (size_t i = 0; sound && i < taken.count; i++) {
         body->side_states[taken.items[i]] = IMPORT_OUTER;
         import_side_face(body, taken.items[i], faces->nodes + faces->count++ * (size_t)body->dim);
     }
-    job_free(&body->pool, taken.items, taken.capacity * sizeof *taken.items);
+    budget_free(&body->pool, taken.items, taken.capacity * sizeof *taken.items);
     return sound;
 }
 

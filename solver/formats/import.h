@@ -163,13 +163,14 @@ bool import_build(struct import_body *body, const struct import_set *group, stru
                   struct error *error);
 
 /* The first half of that: fills `cells` with positive simplices. */
-bool import_split(struct import_body *body, const struct import_set *group, struct error *error);
+bool import_cut_simplices(struct import_body *body, const struct import_set *group,
+                          struct error *error);
 
 vec import_position(const struct import_body *body, index_t source_node);
 
 /* Cuts a line, triangle or quadrilateral as the solids beside it are cut. Returns how many faces.
  */
-int import_split_face(enum import_kind kind, const index_t *corners, index_t faces[2][3]);
+int import_cut_face(enum import_kind kind, const index_t *corners, index_t faces[2][3]);
 
 /* A side with these source nodes, or -1. */
 index_t import_find_side(const struct import_body *body, const index_t *nodes);

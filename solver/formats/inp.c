@@ -113,9 +113,9 @@ static bool find_blocks(struct inp_reader *reader, struct outline *outline)
             return false;
         }
     }
-    if (!JOB_ARRAY(&deck->pool, outline->parts, most) ||
-        !JOB_ARRAY(&deck->pool, outline->instances, most) ||
-        !JOB_ARRAY(&deck->pool, outline->loose, most)) {
+    if (!BUDGET_ARRAY(&deck->pool, outline->parts, most) ||
+        !BUDGET_ARRAY(&deck->pool, outline->instances, most) ||
+        !BUDGET_ARRAY(&deck->pool, outline->loose, most)) {
         return error_no_memory(deck->error);
     }
     for (const struct inp_card *card = deck->cards; card < end;) {
@@ -148,7 +148,7 @@ static bool read_pass(struct inp_reader *reader, struct inp_scope *scope, struct
                       int pass)
 {
     for (const struct inp_card *card = block.first; card < block.end; card++) {
-        if (!job_budget_work(10.0 + (double)card->heading.size)) {
+        if (!budget_work(10.0 + (double)card->heading.size)) {
             return error_no_memory(reader->deck.error);
         }
         for (int k = 0; k < KEYWORD_COUNT; k++) {
@@ -250,7 +250,8 @@ static bool read_model(struct inp_reader *reader, const struct outline *outline)
     int count = outline->instance_count > 0 ? outline->instance_count : outline->part_count;
     struct import_list prefix_lengths = {0};
     struct inp_scope own = {0};
-    bool sound = JOB_ARRAY(pool, reader->instances, count) || error_no_memory(reader->deck.error);
+    bool sound =
+        BUDGET_ARRAY(pool, reader->instances, count) || error_no_memory(reader->deck.error);
     for (int i = 0; sound && i < count; i++) {
         sound = read_instance(reader, outline, i);
         while (sound && prefix_lengths.count < (size_t)reader->source->set_count) {
@@ -293,7 +294,7 @@ bool import_read_inp(struct job_bytes bytes, const struct import_includes *inclu
     struct outline outline = {0};
     bool sound = inp_deck_read(&reader.deck, bytes, includes) && find_blocks(&reader, &outline) &&
                  read_model(&reader, &outline);
-    if (job_budget_shortage() != JOB_SHORT_OF_NOTHING) {
+    if (budget_shortage() != BUDGET_SHORT_OF_NOTHING) {
         sound = error_no_memory(error);
     }
     write_warning(&reader);

@@ -6,7 +6,7 @@
 #include "formats/labels.h"
 
 /* x -> origin + x[i] axes[i] */
-struct inp_frame {
+struct inp_transform {
     vec origin;
     vec axes[3];
 };
@@ -16,8 +16,8 @@ struct inp_scope {
     char name[INP_NAME_SIZE]; /* "" for the file's own; an instance's sets are called name.set */
     struct import_labels nodes;
     struct import_labels elements;
-    struct inp_frame placement;
-    struct inp_frame system; /* from *SYSTEM, applied first */
+    struct inp_transform placement;
+    struct inp_transform system; /* from *SYSTEM, applied first */
 };
 
 struct inp_reader {
@@ -38,7 +38,7 @@ inp_card_reader inp_read_placement;
 inp_card_reader inp_read_system;
 inp_card_reader inp_read_nodes;
 inp_card_reader inp_read_elements;
-struct inp_frame inp_identity(void);
+struct inp_transform inp_identity(void);
 
 /* inp_sets.c. A set is an *NSET or an *ELSET. */
 inp_card_reader inp_read_set;

@@ -98,7 +98,7 @@ bool inp_next_line(struct inp_lines *lines)
         size_t before = lines->rest.size;
         lines->line = cut_at(&lines->rest, '\n');
         lines->place.line++;
-        if (!job_budget_work((double)(before - lines->rest.size))) {
+        if (!budget_work((double)(before - lines->rest.size))) {
             return false;
         }
         if (lines->line.size > 0 && !is_comment(lines->line)) {
@@ -146,8 +146,8 @@ static struct inp_card read_heading(struct job_bytes line, struct job_bytes *res
 static bool open_card(struct inp_deck *deck, struct inp_card card, struct job_bytes rest,
                       struct inp_place place)
 {
-    struct inp_card *cards = job_grow(&deck->pool, deck->cards, &deck->card_capacity,
-                                      deck->card_count + 1, sizeof *cards);
+    struct inp_card *cards = budget_grow(&deck->pool, deck->cards, &deck->card_capacity,
+                                         deck->card_count + 1, sizeof *cards);
     if (!cards) {
         return error_no_memory(deck->error);
     }
@@ -173,7 +173,7 @@ static bool include(struct inp_deck *deck, const struct inp_card *card, int dept
         return inp_fail(deck, card->place,
                         "a file includes itself, or there are too many includes; join the files");
     }
-    char *name = job_alloc(&deck->pool, input.size + 1, 1);
+    char *name = budget_alloc(&deck->pool, input.size + 1, 1);
     if (!name) {
         return error_no_memory(deck->error);
     }

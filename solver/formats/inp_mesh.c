@@ -10,16 +10,16 @@ enum {
     MAX_ELEMENT_NODES = 27
 };
 
-struct inp_frame inp_identity(void)
+struct inp_transform inp_identity(void)
 {
-    return (struct inp_frame){.axes = {vec_axis(0), vec_axis(1), vec_axis(2)}};
+    return (struct inp_transform){.axes = {vec_axis(0), vec_axis(1), vec_axis(2)}};
 }
 
-static vec place(const struct inp_frame *frame, vec point)
+static vec place(const struct inp_transform *transform, vec point)
 {
-    vec placed = frame->origin;
+    vec placed = transform->origin;
     for (int i = 0; i < 3; i++) {
-        placed = vec_step(placed, point.c[i], frame->axes[i]);
+        placed = vec_step(placed, point.c[i], transform->axes[i]);
     }
     return placed;
 }
@@ -63,7 +63,7 @@ static vec turn(vec v, vec axis, double degrees)
 bool inp_read_placement(struct inp_reader *reader, struct inp_scope *scope,
                         const struct inp_card *card)
 {
-    struct inp_frame *frame = &scope->placement;
+    struct inp_transform *transform = &scope->placement;
     for (struct inp_lines lines = inp_lines_of(&reader->deck, card); inp_next_line(&lines);) {
         double numbers[7] = {0};
         int count = read_numbers(&lines, numbers, 7);
@@ -73,16 +73,17 @@ bool inp_read_placement(struct inp_reader *reader, struct inp_scope *scope,
             return false;
         }
         if (count <= 3) {
-            frame->origin = vec_add(frame->origin, point);
+            transform->origin = vec_add(transform->origin, point);
             continue;
         }
         if (count < 7 || (vec_norm(axis) == 0 && numbers[6] != 0)) {
             return inp_fail(&reader->deck, lines.place,
                             "a rotation needs two different points on its axis, and an angle");
         }
-        frame->origin = vec_add(point, turn(vec_sub(frame->origin, point), axis, numbers[6]));
+        transform->origin =
+            vec_add(point, turn(vec_sub(transform->origin, point), axis, numbers[6]));
         for (int i = 0; i < 3; i++) {
-            frame->axes[i] = turn(frame->axes[i], axis, numbers[6]);
+            transform->axes[i] = turn(transform->axes[i], axis, numbers[6]);
         }
     }
     return true;
@@ -99,19 +100,20 @@ bool inp_read_system(struct inp_reader *reader, struct inp_scope *scope,
     if (first < 0 || second < 0) {
         return false;
     }
-    struct inp_frame *frame = &scope->system;
-    *frame = inp_identity();
-    frame->origin = vector_at(numbers);
+    struct inp_transform *transform = &scope->system;
+    *transform = inp_identity();
+    transform->origin = vector_at(numbers);
     if (first <= 3) {
         return true;
     }
-    vec x = vec_sub(vector_at(numbers + 3), frame->origin);
+    vec x = vec_sub(vector_at(numbers + 3), transform->origin);
     if (second > 0) {
-        frame->axes[2] = vec_unit(vec_cross(x, vec_sub(vector_at(numbers + 6), frame->origin)));
+        transform->axes[2] =
+            vec_unit(vec_cross(x, vec_sub(vector_at(numbers + 6), transform->origin)));
     }
-    frame->axes[0] = vec_unit(vec_reject(x, frame->axes[2]));
-    frame->axes[1] = vec_cross(frame->axes[2], frame->axes[0]);
-    return vec_norm(frame->axes[1]) > 0 ||
+    transform->axes[0] = vec_unit(vec_reject(x, transform->axes[2]));
+    transform->axes[1] = vec_cross(transform->axes[2], transform->axes[0]);
+    return vec_norm(transform->axes[1]) > 0 ||
            inp_fail(&reader->deck, lines.place, "the points of *SYSTEM define no axes; part them");
 }
 

@@ -80,7 +80,7 @@ static int compare_members(const void *a, const void *b)
 static void drop_repeats(const struct import_source *source, struct import_list *list)
 {
     size_t most = 2 * ((size_t)source->node_count + (size_t)source->element_count);
-    if (list->count <= most || !job_budget_work(30.0 * (double)list->count)) {
+    if (list->count <= most || !budget_work(30.0 * (double)list->count)) {
         return;
     }
     qsort(list->items, list->count, sizeof *list->items, compare_members);
@@ -108,7 +108,7 @@ static bool collect_set(struct collector *collector, int set)
     const struct import_source *source = collector->reader->source;
     const struct import_list *members = &source->sets[set].members[collector->role];
     bool sound =
-        job_budget_work((double)members->count) || error_no_memory(collector->reader->deck.error);
+        budget_work((double)members->count) || error_no_memory(collector->reader->deck.error);
     for (size_t i = 0; sound && i < members->count; i++) {
         sound = collect(collector, members->items[i]);
     }
@@ -171,7 +171,7 @@ static bool collect_range(struct collector *collector)
     uint64_t length = (uint64_t)((range[1] - range[0]) / range[2]) + 1;
     bool by_range = length <= labels->count;
     size_t count = by_range ? (size_t)length : labels->count;
-    sound = job_budget_work(5.0 * (double)count) || error_no_memory(collector->reader->deck.error);
+    sound = budget_work(5.0 * (double)count) || error_no_memory(collector->reader->deck.error);
     for (size_t i = 0; sound && i < count; i++) {
         int64_t label = by_range ? range[0] + (int64_t)i * range[2] : labels->entries[i].label;
         index_t member = import_labels_find(labels, label);
@@ -210,7 +210,7 @@ static bool deliver(struct collector *collector, int set, enum import_role role)
         sound = inp_add_member(reader, set, role, found->items[i]);
     }
     drop_repeats(reader->source, &reader->source->sets[set].members[role]);
-    job_free(&reader->deck.pool, found->items, found->capacity * sizeof *found->items);
+    budget_free(&reader->deck.pool, found->items, found->capacity * sizeof *found->items);
     *found = (struct import_list){0};
     return sound;
 }

@@ -34,10 +34,10 @@ static bool rehash(struct pool *pool, struct import_labels *labels)
         slot_count *= 2;
     }
     uint32_t *slots = NULL;
-    if (!JOB_ARRAY(pool, slots, slot_count)) {
+    if (!BUDGET_ARRAY(pool, slots, slot_count)) {
         return false;
     }
-    job_free(pool, labels->slots, labels->slot_count * sizeof *slots);
+    budget_free(pool, labels->slots, labels->slot_count * sizeof *slots);
     labels->slots = slots;
     labels->slot_count = slot_count;
     /* A seed that a file's author cannot know keeps chosen labels from colliding. */
@@ -54,7 +54,7 @@ bool import_labels_add(struct pool *pool, struct import_labels *labels, int64_t 
                        index_t index)
 {
     struct import_label *entries =
-        job_grow(pool, labels->entries, &labels->capacity, labels->count + 1, sizeof *entries);
+        budget_grow(pool, labels->entries, &labels->capacity, labels->count + 1, sizeof *entries);
     if (!entries) {
         return false;
     }

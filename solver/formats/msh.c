@@ -76,8 +76,8 @@ static index_t find_tagged(struct reader *reader, struct tagged_table *table, in
         return index;
     }
     index = (index_t)table->labels.count;
-    struct tagged *items =
-        job_grow(&reader->pool, table->items, &table->capacity, (size_t)index + 1, sizeof *items);
+    struct tagged *items = budget_grow(&reader->pool, table->items, &table->capacity,
+                                       (size_t)index + 1, sizeof *items);
     if (!items) {
         msh_require(&reader->stream, false);
         return -1;

@@ -68,7 +68,7 @@ static int least_of(const index_t *nodes, int count)
     return least;
 }
 
-int import_split_face(enum import_kind kind, const index_t *corners, index_t faces[2][3])
+int import_cut_face(enum import_kind kind, const index_t *corners, index_t faces[2][3])
 {
     if (kind == IMPORT_LINE) {
         memcpy(faces[0], corners, 2 * sizeof *corners);
@@ -97,7 +97,7 @@ static struct pieces cone(const struct import_shape *shape, const index_t *corne
         for (int i = 0; i < 4; i++) {
             side[i] = corners[shape->sides[s].corners[i]];
         }
-        int count = import_split_face(shape->sides[s].kind, side, faces);
+        int count = import_cut_face(shape->sides[s].kind, side, faces);
         for (int f = 0; f < count; f++) {
             if (faces[f][0] != apex) {
                 memcpy(pieces.cells[pieces.count], faces[f], sizeof faces[f]);
@@ -123,7 +123,7 @@ static double worst_fullness(const struct import_body *body, const struct pieces
 }
 
 /* In the plane any diagonal conforms, so the better one is taken. */
-static struct pieces split_quadrilateral(const struct import_body *body, const index_t *corners)
+static struct pieces cut_quadrilateral(const struct import_body *body, const index_t *corners)
 {
     index_t c[4] = {0};
     if (distinct_corners(corners, 4, c) < 4) {
@@ -153,7 +153,7 @@ static bool add_pieces(struct import_body *body, index_t element, struct pieces 
     return true;
 }
 
-static bool split_element(struct import_body *body, index_t element, struct error *error)
+static bool cut_element(struct import_body *body, index_t element, struct error *error)
 {
     const struct import_source *source = body->source;
     enum import_kind kind = source->elements[element].kind;
@@ -161,7 +161,7 @@ static bool split_element(struct import_body *body, index_t element, struct erro
     const index_t *corners = source->corners.items + source->elements[element].first;
     struct pieces pieces = {.count = 1};
     if (kind == IMPORT_QUADRILATERAL) {
-        pieces = split_quadrilateral(body, corners);
+        pieces = cut_quadrilateral(body, corners);
     } else if (kind > IMPORT_TETRAHEDRON) {
         pieces = cone(shape, corners, corners[least_of(corners, shape->corner_count)]);
     } else {
@@ -200,12 +200,13 @@ static bool explain_no_cells(const struct import_body *body, const struct import
         cells, body->dim, body->dim == 2 ? "Surface" : "Volume");
 }
 
-bool import_split(struct import_body *body, const struct import_set *group, struct error *error)
+bool import_cut_simplices(struct import_body *body, const struct import_set *group,
+                          struct error *error)
 {
     const struct import_source *source = body->source;
     const struct import_list *members = group ? &group->members[IMPORT_ELEMENTS] : NULL;
     bool *chosen = NULL;
-    if (!JOB_ARRAY(&body->pool, chosen, source->element_count)) {
+    if (!BUDGET_ARRAY(&body->pool, chosen, source->element_count)) {
         return error_no_memory(error);
     }
     for (size_t i = 0; members && i < members->count; i++) {
@@ -221,7 +222,7 @@ bool import_split(struct import_body *body, const struct import_set *group, stru
                                  "is a solid, but the model is 2D; set \"model\" to \"3d\"", error);
             return false;
         }
-        if (!split_element(body, element, error)) {
+        if (!cut_element(body, element, error)) {
             return false;
         }
     }

@@ -55,10 +55,10 @@ static void *extend(struct pool *pool, void *block, size_t *capacity, size_t cou
                     size_t size)
 {
     if (count >= most) {
-        job_budget_exhaust();
+        budget_exhaust();
         return NULL;
     }
-    return job_grow(pool, block, capacity, count + 1, size);
+    return budget_grow(pool, block, capacity, count + 1, size);
 }
 
 bool import_list_add(struct pool *pool, struct import_list *list, index_t item)
@@ -113,7 +113,7 @@ int import_add_set(struct import_source *source, const char *name)
     if (index >= 0) {
         return index;
     }
-    char *copy = job_alloc(&source->pool, strlen(name) + 1, 1);
+    char *copy = budget_alloc(&source->pool, strlen(name) + 1, 1);
     struct import_set *sets = copy
                                   ? extend(&source->pool, source->sets, &source->set_capacity,
                                            (size_t)source->set_count, IMPORT_MAX_SETS, sizeof *sets)

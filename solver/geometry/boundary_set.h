@@ -4,24 +4,25 @@
 
 #include "base/list.h"
 
-struct name_link {
+struct boundary_link {
     int boundary;
     index_t rest;
 };
 
-typedef LIST(struct name_link) name_table;
+typedef LIST(struct boundary_link) boundary_sets;
 
 /* The set with one more boundary, unless that is -1. */
-static inline index_t names_with(struct pool *pool, name_table *table, index_t set, int boundary)
+static inline index_t boundary_set_with(struct pool *pool, boundary_sets *table, index_t set,
+                                        int boundary)
 {
     if (boundary < 0) {
         return set;
     }
-    LIST_ADD(pool, *table, ((struct name_link){boundary, set}));
+    LIST_ADD(pool, *table, ((struct boundary_link){boundary, set}));
     return table->count - 1;
 }
 
-static inline bool names_hold(const name_table *table, index_t set, int boundary)
+static inline bool boundary_set_holds(const boundary_sets *table, index_t set, int boundary)
 {
     while (set >= 0 && table->items[set].boundary != boundary) {
         set = table->items[set].rest;

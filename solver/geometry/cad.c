@@ -43,7 +43,7 @@ static int swap_thread_count(int count)
 #endif
 }
 
-void kernel_start(void)
+void cad_start(void)
 {
     static bool started;
     if (started) {
@@ -52,24 +52,24 @@ void kernel_start(void)
     started = true;
     int threads = swap_thread_count(1);
     /* No configuration files: they are scripts. */
-    gmshInitialize(0, NULL, 0, kernel_status());
+    gmshInitialize(0, NULL, 0, cad_status());
     for (size_t i = 0; i < sizeof(settings) / sizeof(*settings); i++) {
-        kernel_option(settings[i].name, settings[i].value);
+        cad_option(settings[i].name, settings[i].value);
     }
     swap_thread_count(threads);
 }
 
-int *kernel_status(void)
+int *cad_status(void)
 {
     some_call_failed = some_call_failed || last_status != 0;
     last_status = 0;
     return &last_status;
 }
 
-bool kernel_check(const char *body, struct error *error)
+bool cad_check(const char *body, struct error *error)
 {
     char *message = NULL;
-    gmshLoggerGetLastError(&message, kernel_status());
+    gmshLoggerGetLastError(&message, cad_status());
     bool logged = message && message[0];
     bool failed = logged || some_call_failed;
     if (failed) {
@@ -78,22 +78,22 @@ bool kernel_check(const char *body, struct error *error)
                   "and for tiny features, or try another mesh_size",
                   body, logged ? message : "internal error");
         /* The only way to clear the last error is to log an empty one. */
-        gmshLoggerWrite("", "error", kernel_status());
+        gmshLoggerWrite("", "error", cad_status());
     }
     gmshFree(message);
     some_call_failed = false;
     return !failed;
 }
 
-void kernel_option(const char *name, double value)
+void cad_option(const char *name, double value)
 {
-    gmshOptionSetNumber(name, value, kernel_status());
+    gmshOptionSetNumber(name, value, cad_status());
 }
 
-void kernel_generate(int dim)
+void cad_generate(int dim)
 {
     int threads = swap_thread_count(1);
-    gmshModelMeshGenerate(dim, kernel_status());
+    gmshModelMeshGenerate(dim, cad_status());
     swap_thread_count(threads);
 }
 
@@ -112,31 +112,31 @@ static void add_distinct(struct pool *pool, entity_list *list, int *pairs, size_
     gmshFree(pairs);
 }
 
-entity_list kernel_take(struct pool *pool, int *pairs, size_t length, int dim)
+entity_list cad_take(struct pool *pool, int *pairs, size_t length, int dim)
 {
     entity_list list = {0};
     add_distinct(pool, &list, pairs, length, dim);
     return list;
 }
 
-entity_list kernel_boundary(struct pool *pool, struct entity entity)
+entity_list cad_boundary(struct pool *pool, struct entity entity)
 {
     int *pairs = NULL;
     size_t length = 0;
     gmshModelGetBoundary((int[]){entity.dim, entity.tag}, 2, &pairs, &length, 0, 0, 0,
-                         kernel_status());
-    entity_list list = kernel_take(pool, pairs, length, entity.dim - 1);
+                         cad_status());
+    entity_list list = cad_take(pool, pairs, length, entity.dim - 1);
     if (entity.dim == 2) {
         pairs = NULL;
         length = 0;
-        gmshModelMeshGetEmbedded(entity.dim, entity.tag, &pairs, &length, kernel_status());
+        gmshModelMeshGetEmbedded(entity.dim, entity.tag, &pairs, &length, cad_status());
         add_distinct(pool, &list, pairs, length, 1);
     }
     return list;
 }
 
-entity_list kernel_combine(struct pool *pool, kernel_boolean *operation, entity_list objects,
-                           entity_list tools, entity_list *images)
+entity_list cad_combine(struct pool *pool, cad_boolean *operation, entity_list objects,
+                        entity_list tools, entity_list *images)
 {
     int *pairs = NULL;
     size_t length = 0;
@@ -145,19 +145,19 @@ entity_list kernel_combine(struct pool *pool, kernel_boolean *operation, entity_
     size_t count = 0;
     operation((int *)objects.items, 2 * (size_t)objects.count, (int *)tools.items,
               2 * (size_t)tools.count, &pairs, &length, &history, &lengths, &count, -1, 0, 0,
-              kernel_status());
+              cad_status());
     for (index_t i = 0; i < (index_t)count; i++) {
         if (images && i < objects.count + tools.count) {
             struct entity input =
                 i < objects.count ? objects.items[i] : tools.items[i - objects.count];
-            images[i] = kernel_take(pool, history[i], lengths[i], input.dim);
+            images[i] = cad_take(pool, history[i], lengths[i], input.dim);
         } else {
             gmshFree(history[i]);
         }
     }
     gmshFree(history);
     gmshFree(lengths);
-    return kernel_take(pool, pairs, length, objects.count > 0 ? objects.items[0].dim : -1);
+    return cad_take(pool, pairs, length, objects.count > 0 ? objects.items[0].dim : -1);
 }
 
 /* Copies and frees an array that Gmsh returned; zeros stand for what is missing. */
@@ -170,12 +170,12 @@ static void take_numbers(double *numbers, size_t length, void *into, size_t want
     gmshFree(numbers);
 }
 
-void kernel_bounds(struct entity entity, double low[2], double high[2])
+void cad_bounds(struct entity entity, double low[2], double high[2])
 {
     double *numbers[2] = {NULL, NULL};
     size_t lengths[2] = {0, 0};
     gmshModelGetParametrizationBounds(entity.dim, entity.tag, &numbers[0], &lengths[0], &numbers[1],
-                                      &lengths[1], kernel_status());
+                                      &lengths[1], cad_status());
     take_numbers(numbers[0], lengths[0], low, 2);
     take_numbers(numbers[1], lengths[1], high, 2);
 }
@@ -189,47 +189,47 @@ static void ask(parametric_query *query, struct entity entity, const double *par
     double *numbers = NULL;
     size_t length = 0;
     query(entity.dim, entity.tag, (double *)parameters, (size_t)entity.dim, &numbers, &length,
-          kernel_status());
+          cad_status());
     take_numbers(numbers, length, into, wanted);
 }
 
-vec kernel_value(struct entity entity, const double *parameters)
+vec cad_value(struct entity entity, const double *parameters)
 {
     vec point;
     ask(gmshModelGetValue, entity, parameters, &point, 3);
     return point;
 }
 
-void kernel_tangents(int face, const double parameters[2], vec tangents[2])
+void cad_tangents(int face, const double parameters[2], vec tangents[2])
 {
     ask(gmshModelGetDerivative, (struct entity){2, face}, parameters, tangents, 6);
 }
 
-double kernel_curvature(struct entity entity, const double *parameters)
+double cad_curvature(struct entity entity, const double *parameters)
 {
     double curvature = 0;
     ask(gmshModelGetCurvature, entity, parameters, &curvature, 1);
     return fabs(curvature);
 }
 
-vec kernel_normal(int face, const double parameters[2])
+vec cad_normal(int face, const double parameters[2])
 {
     double *numbers = NULL;
     size_t length = 0;
-    gmshModelGetNormal(face, (double *)parameters, 2, &numbers, &length, kernel_status());
+    gmshModelGetNormal(face, (double *)parameters, 2, &numbers, &length, cad_status());
     vec normal;
     take_numbers(numbers, length, &normal, 3);
     return normal;
 }
 
-bool kernel_face_holds(int face, const double parameters[2])
+bool cad_face_holds(int face, const double parameters[2])
 {
-    return gmshModelIsInside(2, face, (double *)parameters, 2, kernel_status()) > 0;
+    return gmshModelIsInside(2, face, (double *)parameters, 2, cad_status()) > 0;
 }
 
-double kernel_measure(struct entity entity)
+double cad_measure(struct entity entity)
 {
     double mass = 0;
-    gmshModelOccGetMass(entity.dim, entity.tag, &mass, kernel_status());
+    gmshModelOccGetMass(entity.dim, entity.tag, &mass, cad_status());
     return fabs(mass);
 }

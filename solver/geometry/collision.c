@@ -281,8 +281,8 @@ static bool check_pairs(struct search *search, const struct job *job, struct err
     return true;
 }
 
-bool shape_check_overlap(const struct job *job, const struct shape *shape, const struct mesh *mesh,
-                         struct error *error)
+bool collision_check(const struct job *job, const struct shape *shape, const struct mesh *mesh,
+                     struct error *error)
 {
     if (job->body_count < 2) {
         return true;

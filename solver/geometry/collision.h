@@ -6,7 +6,7 @@
 
 /* Fails with invalid_job, naming both, when two bodies overlap in volume by more than their facets
  * explain, and no contact is declared between them. */
-bool shape_check_overlap(const struct job *job, const struct shape *shape, const struct mesh *mesh,
-                         struct error *error);
+bool collision_check(const struct job *job, const struct shape *shape, const struct mesh *mesh,
+                     struct error *error);
 
 #endif

@@ -20,7 +20,7 @@ bool curve_circle(vec a, vec b, vec c, vec *center, vec *axis)
     vec toward =
         vec_cross(vec_sub(vec_scale(vec_dot(u, u), v), vec_scale(vec_dot(v, v), u)), normal);
     *center = vec_step(a, 0.5 / vec_dot(normal, normal), toward);
-    *axis = frame_snap_direction(normal);
+    *axis = scaling_snap_direction(normal);
     return true;
 }
 
@@ -40,8 +40,8 @@ double curve_parameter(const struct curve *curve, double fraction)
 vec curve_at(const struct curve *curve, double fraction)
 {
     if (curve->kind == CURVE_FREE) {
-        return kernel_value((struct entity){1, curve->tag},
-                            (double[]){curve_parameter(curve, fraction)});
+        return cad_value((struct entity){1, curve->tag},
+                         (double[]){curve_parameter(curve, fraction)});
     }
     if (curve->kind == CURVE_ARC) {
         double angle = fraction * curve->sweep;
@@ -112,44 +112,45 @@ struct curve curve_through(const vec points[5])
     return curve;
 }
 
-struct curve curve_read(const struct frame *frame, int tag)
+struct curve curve_read(const struct scaling *scaling, int tag)
 {
     struct entity entity = {1, tag};
     double low[2];
     double high[2];
-    kernel_bounds(entity, low, high);
+    cad_bounds(entity, low, high);
     vec points[5];
     for (int i = 0; i < 5; i++) {
-        points[i] = kernel_value(entity, (double[]){low[0] + i / 4.0 * (high[0] - low[0])});
+        points[i] = cad_value(entity, (double[]){low[0] + i / 4.0 * (high[0] - low[0])});
     }
     struct curve curve = curve_through(points);
     curve.tag = tag;
     curve.range[0] = low[0];
     curve.range[1] = high[0];
     /* A wavy spline could pass through five even points of a line. */
-    vec between = kernel_value(entity, (double[]){curve_parameter(&curve, 0.382)});
-    if (vec_distance(between, curve_at(&curve, 0.382)) > KERNEL_TOLERANCE) {
+    vec between = cad_value(entity, (double[]){curve_parameter(&curve, 0.382)});
+    if (vec_distance(between, curve_at(&curve, 0.382)) > CAD_TOLERANCE) {
         curve.kind = CURVE_FREE;
     }
-    curve.ends[0] = frame_snap_point(frame, curve.ends[0]);
-    curve.ends[1] = frame_snap_point(frame, curve.ends[1]);
+    curve.ends[0] = scaling_snap_point(scaling, curve.ends[0]);
+    curve.ends[1] = scaling_snap_point(scaling, curve.ends[1]);
     measure(&curve);
     return curve;
 }
 
-struct curve curve_of_edge(const struct frame *frame, const struct job_loop *loop, int edge)
+struct curve curve_of_edge(const struct scaling *scaling, const struct job_outline *outline,
+                           int edge)
 {
-    const struct job_edge *given = &loop->edges[edge];
+    const struct job_edge *given = &outline->edges[edge];
     struct curve curve = {
         .kind = given->is_arc ? CURVE_ARC : CURVE_LINE,
-        .ends = {frame_to_model(frame, given->start),
-                 frame_to_model(frame, loop->edges[(edge + 1) % loop->edge_count].start)},
+        .ends = {scaling_to_model(scaling, given->start),
+                 scaling_to_model(scaling, outline->edges[(edge + 1) % outline->edge_count].start)},
     };
     if (given->is_arc) {
-        curve.center = frame_to_model(frame, given->center);
+        curve.center = scaling_to_model(scaling, given->center);
         curve.axis = (vec){{0, 0, given->sweep > 0 ? 1 : -1}};
         curve.radial = vec_unit(vec_sub(curve.ends[0], curve.center));
-        curve.radius = given->radius / frame->unit;
+        curve.radius = given->radius / scaling->unit;
         curve.sweep = fabs(given->sweep);
     }
     measure(&curve);
@@ -204,8 +205,8 @@ double curve_distance(const struct curve *curve, vec point)
 double curve_radius(const struct curve *curve, double fraction)
 {
     if (curve->kind == CURVE_FREE) {
-        double curvature = kernel_curvature((struct entity){1, curve->tag},
-                                            (double[]){curve_parameter(curve, fraction)});
+        double curvature = cad_curvature((struct entity){1, curve->tag},
+                                         (double[]){curve_parameter(curve, fraction)});
         /* Splines have spikes of curvature that no mesh needs to follow. */
         return fmax(1 / curvature, curve->length / 100);
     }

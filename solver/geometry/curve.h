@@ -28,13 +28,14 @@ struct curve {
 
 typedef LIST(struct curve) curve_list;
 
-struct curve curve_read(const struct frame *frame, int tag);
+struct curve curve_read(const struct scaling *scaling, int tag);
 
 /* The line or arc on which five points are evenly spaced, ends included; else a free curve. */
 struct curve curve_through(const vec points[5]);
 
-/* An edge of a job's loop, in the model's coordinates. */
-struct curve curve_of_edge(const struct frame *frame, const struct job_loop *loop, int edge);
+/* An edge of a job's outline, in the model's coordinates. */
+struct curve curve_of_edge(const struct scaling *scaling, const struct job_outline *outline,
+                           int edge);
 
 vec curve_at(const struct curve *curve, double fraction);
 

@@ -7,7 +7,7 @@ void model_read_face(struct model *model, struct model_face *face)
 {
     face->curves = (curve_list){0};
     if (model->dim == 2) {
-        struct curve curve = curve_read(&model->frame, face->tag);
+        struct curve curve = curve_read(&model->scaling, face->tag);
         LIST_ADD(&model->pool, face->curves, curve);
         face->box = curve.box;
         face->radius = curve_radius(&curve, 0.5);
@@ -16,10 +16,10 @@ void model_read_face(struct model *model, struct model_face *face)
         }
         return;
     }
-    entity_list curves = kernel_boundary(&model->pool, (struct entity){2, face->tag});
+    entity_list curves = cad_boundary(&model->pool, (struct entity){2, face->tag});
     face->box = box_empty();
     for (index_t i = 0; i < curves.count; i++) {
-        struct curve curve = curve_read(&model->frame, curves.items[i].tag);
+        struct curve curve = curve_read(&model->scaling, curves.items[i].tag);
         LIST_ADD(&model->pool, face->curves, curve);
         box_merge(&face->box, curve.box);
     }
@@ -103,8 +103,8 @@ bool model_cut(struct model *model, int body, entity_list tools, int material, s
     if (!images || pool->failed) {
         return error_no_memory(error);
     }
-    kernel_combine(pool, gmshModelOccFragment, objects, tools, images);
-    gmshModelOccSynchronize(kernel_status());
+    cad_combine(pool, gmshModelOccFragment, objects, tools, images);
+    gmshModelOccSynchronize(cad_status());
     int covered = 0;
     for (index_t i = 0; i < objects.count; i++) {
         if (objects.items[i].dim == model->dim) {
@@ -114,7 +114,7 @@ bool model_cut(struct model *model, int body, entity_list tools, int material, s
             replace_face(model, places.items[i], images[i]);
         }
     }
-    if (!kernel_check(name, error)) {
+    if (!cad_check(name, error)) {
         return false;
     }
     if (material >= 0 && covered == 0) {
@@ -132,7 +132,8 @@ static bool add_regions(struct model *model, int body, struct error *error)
     const struct job_body *given = &model->job->bodies[body];
     for (int i = 0; i < given->region_count; i++) {
         struct entity region;
-        if (!solid_build(&model->frame, &given->regions[i].geometry, given->name, &region, error) ||
+        if (!solid_build(&model->scaling, &given->regions[i].geometry, given->name, &region,
+                         error) ||
             !model_cut(model, body, (entity_list){&region, 1, 1}, given->regions[i].material,
                        error)) {
             return false;
@@ -145,22 +146,22 @@ static bool add_body(struct model *model, int body, struct error *error)
 {
     const struct job_body *given = &model->job->bodies[body];
     struct entity solid;
-    if (!solid_build(&model->frame, &given->geometry, given->name, &solid, error)) {
+    if (!solid_build(&model->scaling, &given->geometry, given->name, &solid, error)) {
         return false;
     }
     LIST_ADD(&model->pool, model->cells,
              ((struct model_cell){.tag = solid.tag, .body = body, .material = given->material}));
 
     struct model_body *measures = &model->bodies[body];
-    *measures = (struct model_body){.measure = kernel_measure(solid), .box = box_empty()};
+    *measures = (struct model_body){.measure = cad_measure(solid), .box = box_empty()};
     index_t first = model->faces.count;
-    entity_list faces = kernel_boundary(&model->pool, solid);
+    entity_list faces = cad_boundary(&model->pool, solid);
     for (index_t i = 0; i < faces.count; i++) {
         struct model_face face = {
             .tag = faces.items[i].tag, .body = body, .names = -1, .has_facets = true};
         if (model->dim == 3) {
-            face.surface = surface_fit(&model->pool, &model->frame, face.tag);
-            measures->skin_measure += kernel_measure(faces.items[i]);
+            face.surface = surface_fit(&model->pool, &model->scaling, face.tag);
+            measures->skin_measure += cad_measure(faces.items[i]);
         }
         model_read_face(model, &face);
         box_merge(&measures->box, face.box);
@@ -169,24 +170,24 @@ static bool add_body(struct model *model, int body, struct error *error)
     if (model->pool.failed) {
         return error_no_memory(error);
     }
-    return kernel_check(given->name, error) && model_name_faces(model, body, first, error) &&
+    return cad_check(given->name, error) && model_name_faces(model, body, first, error) &&
            add_regions(model, body, error);
 }
 
-static bool choose_frame(struct model *model, struct error *error)
+static bool choose_scaling(struct model *model, struct error *error)
 {
     const struct job *job = model->job;
     struct box extent = box_empty();
-    gmshModelAdd("extent", kernel_status());
+    gmshModelAdd("extent", cad_status());
     bool ok = true;
     for (int i = 0; ok && i < job->body_count; i++) {
         const struct job_body *body = &job->bodies[i];
         ok = body->geometry.kind == JOB_MESH ||
              solid_extent(&body->geometry, body->name, &extent, error);
     }
-    gmshModelRemove(kernel_status());
+    gmshModelRemove(cad_status());
     if (ok) {
-        model->frame = frame_make(&model->pool, job, extent);
+        model->scaling = scaling_make(&model->pool, job, extent);
     }
     return ok;
 }
@@ -194,9 +195,9 @@ static bool choose_frame(struct model *model, struct error *error)
 bool model_build(struct model *model, const struct job *job, struct error *error)
 {
     *model = (struct model){.job = job, .dim = job->dim, .coarsening = 1};
-    kernel_start();
-    bool ok = choose_frame(model, error);
-    gmshModelAdd(MODEL_NAME, kernel_status());
+    cad_start();
+    bool ok = choose_scaling(model, error);
+    gmshModelAdd(MODEL_NAME, cad_status());
     if (ok && !POOL_ARRAY(&model->pool, model->bodies, job->body_count)) {
         return error_no_memory(error);
     }
@@ -210,7 +211,7 @@ bool model_build(struct model *model, const struct job *job, struct error *error
 void model_release(struct model *model)
 {
     if (model->job) {
-        gmshModelRemove(kernel_status());
+        gmshModelRemove(cad_status());
     }
     pool_release(&model->pool);
 }
@@ -227,7 +228,7 @@ vec model_settle(const struct model *model, const struct model_edge *edge, vec p
             vec axis = surface->axis;
             bool exact = flat && fabs(axis.c[0]) + fabs(axis.c[1]) + fabs(axis.c[2]) == 1;
             vec moved = surface_project(surface, point).position;
-            if (exact || vec_distance(moved, point) > model->frame.roundoff) {
+            if (exact || vec_distance(moved, point) > model->scaling.roundoff) {
                 point = moved;
             }
         }

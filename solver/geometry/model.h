@@ -1,4 +1,4 @@
-/* The generated bodies in the kernel, in the frame's coordinates. Built once and meshed many times.
+/* The generated bodies in the kernel, in the model's coordinates. Built once and meshed many times.
  *
  * Bodies share no entity, so none is glued to or cut by another. Where the sides of a contact face
  * each other, each is imprinted with the other's outline; pieces that then correspond are twins,
@@ -69,8 +69,8 @@ struct model {
     struct pool pool;
     const struct job *job;
     int dim;
-    struct frame frame;
-    name_table names;
+    struct scaling scaling;
+    boundary_sets names;
     struct model_body *bodies; /* as in the job; imported ones stay empty */
     LIST(struct model_face) faces;
     LIST(struct model_cell) cells;

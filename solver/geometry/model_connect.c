@@ -14,9 +14,9 @@ static index_t connect_face(struct model *model, struct lookup *lookup, int tag,
     if (lookup->faces[tag] == 0) {
         struct model_face face = {.tag = tag, .body = cell->body, .names = -1, .is_inner = true};
         if (model->dim == 3) {
-            face.surface = surface_fit(&model->pool, &model->frame, tag);
+            face.surface = surface_fit(&model->pool, &model->scaling, tag);
         } else {
-            struct curve curve = curve_read(&model->frame, tag);
+            struct curve curve = curve_read(&model->scaling, tag);
             face.surface = surface_of_curve(&curve);
         }
         model_read_face(model, &face);
@@ -33,7 +33,7 @@ static void connect_cells(struct model *model, struct lookup *lookup)
     }
     for (index_t i = 0; i < model->cells.count; i++) {
         struct model_cell *cell = &model->cells.items[i];
-        entity_list faces = kernel_boundary(&model->pool, (struct entity){model->dim, cell->tag});
+        entity_list faces = cad_boundary(&model->pool, (struct entity){model->dim, cell->tag});
         for (index_t k = 0; k < faces.count; k++) {
             index_t index = connect_face(model, lookup, faces.items[k].tag, cell);
             LIST_ADD(&model->pool, cell->faces, index);
@@ -50,10 +50,10 @@ static void connect_cells(struct model *model, struct lookup *lookup)
 
 static void connect_ends(struct model *model, struct lookup *lookup, struct model_edge *edge)
 {
-    entity_list ends = kernel_boundary(&model->pool, (struct entity){1, edge->curve.tag});
+    entity_list ends = cad_boundary(&model->pool, (struct entity){1, edge->curve.tag});
     double least[2] = {INFINITY, INFINITY};
     for (index_t i = 0; i < ends.count; i++) {
-        vec at = frame_snap_point(&model->frame, kernel_value(ends.items[i], NULL));
+        vec at = scaling_snap_point(&model->scaling, cad_value(ends.items[i], NULL));
         index_t *place = &lookup->places[0][ends.items[i].tag];
         if (*place == 0) {
             LIST_ADD(&model->pool, model->vertices,
@@ -154,7 +154,7 @@ static void find_wall_limit(struct model *model, index_t index)
         for (int turn = 0; other.body == face->body && turn <= (face->is_inner || other.is_inner);
              turn++) {
             double wall = 0;
-            if (model_parallel(face, &other, &wall) && wall > KERNEL_TOLERANCE) {
+            if (model_parallel(face, &other, &wall) && wall > CAD_TOLERANCE) {
                 patch->wall_limit = fmin(patch->wall_limit, sqrt(2 * face->radius * wall));
             }
             other.surface.side *= -1; /* an inner face may point either way */
@@ -166,11 +166,9 @@ bool model_connect(struct model *model, struct error *error)
 {
     struct lookup lookup = {0};
     for (int dim = 0; dim < 2; dim++) {
-        POOL_ARRAY(&model->pool, lookup.places[dim],
-                   gmshModelOccGetMaxTag(dim, kernel_status()) + 1);
+        POOL_ARRAY(&model->pool, lookup.places[dim], gmshModelOccGetMaxTag(dim, cad_status()) + 1);
     }
-    POOL_ARRAY(&model->pool, lookup.faces,
-               gmshModelOccGetMaxTag(model->dim - 1, kernel_status()) + 1);
+    POOL_ARRAY(&model->pool, lookup.faces, gmshModelOccGetMaxTag(model->dim - 1, cad_status()) + 1);
     if (model->pool.failed) {
         return error_no_memory(error);
     }
@@ -187,5 +185,5 @@ bool model_connect(struct model *model, struct error *error)
             find_wall_limit(model, i);
         }
     }
-    return kernel_check(model->job->bodies[model->cells.items[0].body].name, error);
+    return cad_check(model->job->bodies[model->cells.items[0].body].name, error);
 }

@@ -22,7 +22,7 @@ static bool probes_keep_distance(const struct model_face *a, const struct model_
         double gap = vec_dot(vec_sub(there.position, here.position), here.normal);
         first = i == 0 ? gap : first;
         if (vec_dot(here.normal, there.normal) > -1 + 1e-8 ||
-            fabs(gap - first) > 10 * KERNEL_TOLERANCE) {
+            fabs(gap - first) > 10 * CAD_TOLERANCE) {
             return false;
         }
     }
@@ -37,14 +37,14 @@ bool model_parallel(const struct model_face *a, const struct model_face *b, doub
     double gap = box_gap(a->box, b->box);
     return a->surface.kind == b->surface.kind && gap <= reach &&
            (probes_keep_distance(a, b, distance) || probes_keep_distance(b, a, distance)) &&
-           *distance <= reach && gap <= *distance + KERNEL_TOLERANCE;
+           *distance <= reach && gap <= *distance + CAD_TOLERANCE;
 }
 
 static bool on_side(const struct model *model, const struct model_face *face,
                     const struct job_side *side)
 {
     for (int i = 0; side->obstacle < 0 && i < side->on.count; i++) {
-        if (names_hold(&model->names, face->names, side->on.boundaries[i])) {
+        if (boundary_set_holds(&model->names, face->names, side->on.boundaries[i])) {
             return true;
         }
     }
@@ -71,7 +71,7 @@ bool model_in_contact(const struct model *model, const struct model_face *a,
  * them, but in 3D it would be a strip of slivers. */
 static double snap_distance(const struct model *model)
 {
-    return (model->dim == 2 ? 2 : 20) * KERNEL_TOLERANCE;
+    return (model->dim == 2 ? 2 : 20) * CAD_TOLERANCE;
 }
 
 static bool same_point(const struct model *model, vec a, vec b)
@@ -110,9 +110,9 @@ static void add_points(struct model *model, const struct model_face *face,
     const struct curve *curve = &face->curves.items[0];
     for (int i = 0; i < 2; i++) {
         vec at = surface_project(&face->surface, other->curves.items[0].ends[i]).position;
-        if (curve_distance(curve, at) < KERNEL_TOLERANCE &&
-            !same_point(model, at, curve->ends[0]) && !same_point(model, at, curve->ends[1])) {
-            int tag = gmshModelOccAddPoint(at.c[0], at.c[1], at.c[2], 0, -1, kernel_status());
+        if (curve_distance(curve, at) < CAD_TOLERANCE && !same_point(model, at, curve->ends[0]) &&
+            !same_point(model, at, curve->ends[1])) {
+            int tag = gmshModelOccAddPoint(at.c[0], at.c[1], at.c[2], 0, -1, cad_status());
             LIST_ADD(&model->pool, *tools, ((struct entity){0, tag}));
         }
     }
@@ -128,13 +128,13 @@ static int add_image(const struct model_face *face, const struct curve *curve)
     for (int i = 0; i < 5; i++) {
         points[i] = surface_project(&face->surface, curve_at(curve, i / 4.0)).position;
         shifts[i] = vec_sub(points[i], curve_at(curve, i / 4.0));
-        is_copy = is_copy && vec_distance(shifts[i], shifts[0]) < KERNEL_TOLERANCE / 10;
+        is_copy = is_copy && vec_distance(shifts[i], shifts[0]) < CAD_TOLERANCE / 10;
     }
     struct curve image = curve_through(points);
     if (image.kind == CURVE_FREE) {
         return is_copy ? solid_copy((struct entity){1, curve->tag}, shifts[0]).tag : -1;
     }
-    if (image.kind == CURVE_POLE || box_gap(image.box, face->box) > KERNEL_TOLERANCE) {
+    if (image.kind == CURVE_POLE || box_gap(image.box, face->box) > CAD_TOLERANCE) {
         return -1;
     }
     if (image.kind == CURVE_LINE) {
@@ -162,11 +162,11 @@ static void add_curves(struct model *model, const struct model_face *face,
     }
     /* The result omits a curve that lies wholly in the face; its history does not. */
     struct entity target = {2, face->tag};
-    kernel_combine(pool, gmshModelOccIntersect, images, (entity_list){&target, 1, 1}, pieces);
-    gmshModelOccSynchronize(kernel_status());
+    cad_combine(pool, gmshModelOccIntersect, images, (entity_list){&target, 1, 1}, pieces);
+    gmshModelOccSynchronize(cad_status());
     for (index_t i = 0; i < images.count; i++) {
         for (index_t k = 0; k < pieces[i].count; k++) {
-            struct curve piece = curve_read(&model->frame, pieces[i].items[k].tag);
+            struct curve piece = curve_read(&model->scaling, pieces[i].items[k].tag);
             if (piece.length > snap_distance(model) && !has_curve(model, face, &piece)) {
                 LIST_ADD(pool, *tools, pieces[i].items[k]);
             }
@@ -192,16 +192,16 @@ static entity_list collect_tools(struct model *model, int body)
 bool model_imprint(struct model *model, struct error *error)
 {
     const struct job *job = model->job;
-    kernel_option("Geometry.ToleranceBoolean", 0.9 * snap_distance(model));
+    cad_option("Geometry.ToleranceBoolean", 0.9 * snap_distance(model));
     bool ok = true;
     int settled = 0; /* bodies in a row that need no more cuts */
     for (int i = 0; ok && i < MAX_ROUNDS * job->body_count && settled < job->body_count; i++) {
         int body = i % job->body_count;
         entity_list tools = collect_tools(model, body);
-        ok = kernel_check(job->bodies[body].name, error) &&
+        ok = cad_check(job->bodies[body].name, error) &&
              (tools.count == 0 || model_cut(model, body, tools, -1, error));
         settled = tools.count > 0 ? 1 : settled + 1;
     }
-    kernel_option("Geometry.ToleranceBoolean", 0);
+    cad_option("Geometry.ToleranceBoolean", 0);
     return ok;
 }

@@ -6,16 +6,16 @@
 #include "base/box_index.h"
 #include "geometry/model.h"
 
-/* The edge of a job's loop that a face was made from. */
+/* The edge of a job's outline that a face was made from. */
 struct source {
-    const struct job_loop *loop; /* NULL for other faces */
+    const struct job_outline *outline; /* NULL for other faces */
     int edge;
 };
 
 /* Where a point of a planar, extruded or revolved body comes from in its profile. */
 static vec to_profile(const struct model *model, const struct job_geometry *geometry, vec point)
 {
-    vec origin = frame_to_model(&model->frame, (vec){{0}});
+    vec origin = scaling_to_model(&model->scaling, (vec){{0}});
     if (geometry->kind == JOB_REVOLVE) {
         point.c[0] = origin.c[0] + hypot(point.c[0] - origin.c[0], point.c[2] - origin.c[2]);
     }
@@ -29,7 +29,7 @@ static bool made_from(const struct model *model, const struct job_geometry *geom
     for (index_t i = 0; i < face->curves.count; i++) {
         for (int k = 0; k <= 2; k++) {
             vec point = to_profile(model, geometry, curve_at(&face->curves.items[i], k / 2.0));
-            if (curve_distance(edge, point) > KERNEL_TOLERANCE / 2) {
+            if (curve_distance(edge, point) > CAD_TOLERANCE / 2) {
                 return false;
             }
         }
@@ -37,8 +37,7 @@ static bool made_from(const struct model *model, const struct job_geometry *geom
     /* A disc has one curve, which comes from the vertex that two edges share. */
     vec middle = curve_at(edge, 0.5);
     return geometry->kind != JOB_REVOLVE ||
-           vec_distance(surface_project(&face->surface, middle).position, middle) <
-               KERNEL_TOLERANCE;
+           vec_distance(surface_project(&face->surface, middle).position, middle) < CAD_TOLERANCE;
 }
 
 /* A full disc and the annulus that continues it lie in one plane, and both edges hold the rim. */
@@ -46,18 +45,18 @@ static bool spans(const struct model *model, const struct job_geometry *geometry
                   const struct model_face *face, const struct curve *edge)
 {
     bool is_disc = geometry->kind == JOB_REVOLVE && face->curves.count == 1;
-    double axis = frame_to_model(&model->frame, (vec){{0}}).c[0];
-    return !is_disc || edge->box.min.c[0] - axis < KERNEL_TOLERANCE;
+    double axis = scaling_to_model(&model->scaling, (vec){{0}}).c[0];
+    return !is_disc || edge->box.min.c[0] - axis < CAD_TOLERANCE;
 }
 
 static struct source find_source(const struct model *model, const struct job_geometry *geometry,
                                  const struct model_face *face)
 {
-    for (int i = 0; i < geometry->loop_count; i++) {
-        for (int k = 0; k < geometry->loops[i].edge_count; k++) {
-            struct curve edge = curve_of_edge(&model->frame, &geometry->loops[i], k);
+    for (int i = 0; i < geometry->outline_count; i++) {
+        for (int k = 0; k < geometry->outlines[i].edge_count; k++) {
+            struct curve edge = curve_of_edge(&model->scaling, &geometry->outlines[i], k);
             if (made_from(model, geometry, face, &edge) && spans(model, geometry, face, &edge)) {
-                return (struct source){&geometry->loops[i], k};
+                return (struct source){&geometry->outlines[i], k};
             }
         }
     }
@@ -86,7 +85,7 @@ static int face_boundary(const struct model *model, const struct job_geometry *g
     case JOB_REVOLVE: {
         /* The start faces +z, and so does the end of half a turn, but that lies at negative x. */
         vec middle = vec_scale(0.5, vec_add(face->box.min, face->box.max));
-        bool is_start = normal.c[2] > 1 - 1e-12 && frame_to_job(&model->frame, middle).c[0] > 0;
+        bool is_start = normal.c[2] > 1 - 1e-12 && scaling_to_job(&model->scaling, middle).c[0] > 0;
         return geometry->face_boundary[!is_start];
     }
     default:
@@ -97,8 +96,8 @@ static int face_boundary(const struct model *model, const struct job_geometry *g
 static bool box_within(struct box inner, struct box outer)
 {
     for (int i = 0; i < 3; i++) {
-        if (inner.min.c[i] < outer.min.c[i] - KERNEL_TOLERANCE ||
-            inner.max.c[i] > outer.max.c[i] + KERNEL_TOLERANCE) {
+        if (inner.min.c[i] < outer.min.c[i] - CAD_TOLERANCE ||
+            inner.max.c[i] > outer.max.c[i] + CAD_TOLERANCE) {
             return false;
         }
     }
@@ -109,9 +108,9 @@ static void describe_box(const struct model *model, struct box box, char *text, 
 {
     char corners[2][96];
     for (int i = 0; i < 2; i++) {
-        vec at = frame_to_job(&model->frame, i ? box.max : box.min);
+        vec at = scaling_to_job(&model->scaling, i ? box.max : box.min);
         for (int k = 0; k < 3; k++) {
-            at.c[k] = fabs(at.c[k]) < KERNEL_TOLERANCE / 10 * model->frame.unit ? 0 : at.c[k];
+            at.c[k] = fabs(at.c[k]) < CAD_TOLERANCE / 10 * model->scaling.unit ? 0 : at.c[k];
         }
         (void)snprintf(corners[i], sizeof(corners[i]),
                        model->dim == 2 ? "[%.8g, %.8g]" : "[%.8g, %.8g, %.8g]", at.c[0], at.c[1],
@@ -176,13 +175,13 @@ static bool name_by_box(struct model *model, int id, index_t first, struct box *
                         struct error *error)
 {
     const struct job_boundary *boundary = &model->job->boundaries[id];
-    struct box within = {frame_to_model(&model->frame, boundary->within.min),
-                         frame_to_model(&model->frame, boundary->within.max)};
+    struct box within = {scaling_to_model(&model->scaling, boundary->within.min),
+                         scaling_to_model(&model->scaling, boundary->within.max)};
     bool found = false;
     for (index_t i = first; i < model->faces.count; i++) {
         if (box_within(boxes[i - first], within)) {
             struct model_face *face = &model->faces.items[i];
-            face->names = names_with(&model->pool, &model->names, face->names, id);
+            face->names = boundary_set_with(&model->pool, &model->names, face->names, id);
             found = true;
         }
     }
@@ -205,24 +204,24 @@ bool model_name_faces(struct model *model, int body, index_t first, struct error
     }
     for (index_t i = 0; i < count; i++) {
         struct source source = find_source(model, geometry, &faces[i]);
-        if (model->dim == 2 && !source.loop) {
+        if (model->dim == 2 && !source.outline) {
             return error_fail(error, ERROR_MESHING_FAILED,
                               "body \"%s\" has edges too short or too close together for its size; "
                               "remove features under a millionth of the model",
                               job->bodies[body].name);
         }
         if (model->dim == 2) {
-            struct curve edge = curve_of_edge(&model->frame, source.loop, source.edge);
+            struct curve edge = curve_of_edge(&model->scaling, source.outline, source.edge);
             faces[i].surface = surface_of_curve(&edge);
         }
-        int id = source.loop ? source.loop->edges[source.edge].boundary
-                             : face_boundary(model, geometry, &faces[i]);
-        faces[i].names = names_with(&model->pool, &model->names, -1, id);
+        int id = source.outline ? source.outline->edges[source.edge].boundary
+                                : face_boundary(model, geometry, &faces[i]);
+        faces[i].names = boundary_set_with(&model->pool, &model->names, -1, id);
         sources[i] = source;
         boxes[i] = faces[i].box;
         /* The halves of a circle are selected together. */
-        for (index_t k = 0; source.loop && source.loop->is_circle && k < i; k++) {
-            if (sources[k].loop == source.loop) {
+        for (index_t k = 0; source.outline && source.outline->is_circle && k < i; k++) {
+            if (sources[k].outline == source.outline) {
                 box_merge(&boxes[i], boxes[k]);
                 boxes[k] = boxes[i];
             }

@@ -94,7 +94,7 @@ static void record_sets(struct model *model, const struct twin_sets *sets)
         struct model_vertex *vertex = &model->vertices.items[i];
         vertex->leader = set_leader(sets->vertices, i);
         vec at = model->vertices.items[vertex->leader].at;
-        if (vec_distance(vertex->at, at) <= model->frame.roundoff) {
+        if (vec_distance(vertex->at, at) <= model->scaling.roundoff) {
             vertex->at = at;
         }
     }

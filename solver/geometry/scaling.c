@@ -3,45 +3,46 @@
 #include <float.h>
 #include <stdlib.h>
 
-static void mark_point(struct pool *pool, struct frame *frame, vec point)
+static void mark_point(struct pool *pool, struct scaling *scaling, vec point)
 {
-    point = frame_to_model(frame, point);
+    point = scaling_to_model(scaling, point);
     for (int axis = 0; axis < 3; axis++) {
-        LIST_ADD(pool, frame->landmarks[axis], point.c[axis]);
+        LIST_ADD(pool, scaling->landmarks[axis], point.c[axis]);
     }
 }
 
-static void mark_radius(struct pool *pool, struct frame *frame, double radius)
+static void mark_radius(struct pool *pool, struct scaling *scaling, double radius)
 {
-    LIST_ADD(pool, frame->landmarks[FRAME_RADII], radius / frame->unit);
+    LIST_ADD(pool, scaling->landmarks[SCALING_RADII], radius / scaling->unit);
 }
 
-static void mark_geometry(struct pool *pool, struct frame *frame, const struct job_geometry *shape)
+static void mark_geometry(struct pool *pool, struct scaling *scaling,
+                          const struct job_geometry *shape)
 {
-    for (int i = 0; i < shape->loop_count; i++) {
-        for (int k = 0; k < shape->loops[i].edge_count; k++) {
-            const struct job_edge *edge = &shape->loops[i].edges[k];
-            mark_point(pool, frame, edge->start);
+    for (int i = 0; i < shape->outline_count; i++) {
+        for (int k = 0; k < shape->outlines[i].edge_count; k++) {
+            const struct job_edge *edge = &shape->outlines[i].edges[k];
+            mark_point(pool, scaling, edge->start);
             /* Other arcs' centres and radii are computed, and carry rounding of their own. */
-            if (shape->loops[i].is_circle) {
-                mark_point(pool, frame, edge->center);
-                mark_radius(pool, frame, edge->radius);
+            if (shape->outlines[i].is_circle) {
+                mark_point(pool, scaling, edge->center);
+                mark_radius(pool, scaling, edge->radius);
             }
             if (shape->kind == JOB_REVOLVE) {
-                mark_radius(pool, frame, edge->start.c[0]);
+                mark_radius(pool, scaling, edge->start.c[0]);
             }
         }
     }
     if (shape->kind == JOB_BOX) {
-        mark_point(pool, frame, shape->box.min);
-        mark_point(pool, frame, shape->box.max);
+        mark_point(pool, scaling, shape->box.min);
+        mark_point(pool, scaling, shape->box.max);
     } else if (shape->kind == JOB_EXTRUDE) {
-        mark_point(pool, frame, (vec){{0, 0, shape->from}});
-        mark_point(pool, frame, (vec){{0, 0, shape->to}});
+        mark_point(pool, scaling, (vec){{0, 0, shape->from}});
+        mark_point(pool, scaling, (vec){{0, 0, shape->to}});
     } else if (shape->kind == JOB_CYLINDER || shape->kind == JOB_SPHERE) {
-        mark_point(pool, frame, shape->center);
-        mark_point(pool, frame, vec_add(shape->center, shape->axis));
-        mark_radius(pool, frame, shape->radius);
+        mark_point(pool, scaling, shape->center);
+        mark_point(pool, scaling, vec_add(shape->center, shape->axis));
+        mark_radius(pool, scaling, shape->radius);
     }
 }
 
@@ -50,41 +51,41 @@ static int compare_numbers(const void *a, const void *b)
     return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
 }
 
-struct frame frame_make(struct pool *pool, const struct job *job, struct box extent)
+struct scaling scaling_make(struct pool *pool, const struct job *job, struct box extent)
 {
     double size = box_diagonal(extent);
-    struct frame frame = {.unit = ldexp(1, ilogb(size) - 3)};
+    struct scaling scaling = {.unit = ldexp(1, ilogb(size) - 3)};
     for (int axis = 0; axis < 3; axis++) {
         /* The subtraction is exact only where it makes every coordinate smaller. */
         double middle = (extent.min.c[axis] + extent.max.c[axis]) / 2;
         if (fabs(middle) > 2 * size) {
-            frame.center.c[axis] = round(middle / frame.unit) * frame.unit;
+            scaling.center.c[axis] = round(middle / scaling.unit) * scaling.unit;
         }
     }
-    frame.roundoff = 1e-12 + 8 * DBL_EPSILON * vec_norm(frame.center) / frame.unit;
+    scaling.roundoff = 1e-12 + 8 * DBL_EPSILON * vec_norm(scaling.center) / scaling.unit;
 
-    mark_point(pool, &frame, (vec){{0}});
+    mark_point(pool, &scaling, (vec){{0}});
     for (int i = 0; i < job->body_count; i++) {
         const struct job_body *body = &job->bodies[i];
-        mark_geometry(pool, &frame, &body->geometry);
+        mark_geometry(pool, &scaling, &body->geometry);
         for (int k = 0; k < body->region_count; k++) {
-            mark_geometry(pool, &frame, &body->regions[k].geometry);
+            mark_geometry(pool, &scaling, &body->regions[k].geometry);
         }
     }
-    for (int i = 0; i <= FRAME_RADII; i++) {
-        if (frame.landmarks[i].items) {
-            qsort(frame.landmarks[i].items, (size_t)frame.landmarks[i].count, sizeof(double),
+    for (int i = 0; i <= SCALING_RADII; i++) {
+        if (scaling.landmarks[i].items) {
+            qsort(scaling.landmarks[i].items, (size_t)scaling.landmarks[i].count, sizeof(double),
                   compare_numbers);
         }
     }
-    return frame;
+    return scaling;
 }
 
-double frame_snap(const struct frame *frame, int axis, double value)
+double scaling_snap(const struct scaling *scaling, int axis, double value)
 {
-    const double *marks = frame->landmarks[axis].items;
+    const double *marks = scaling->landmarks[axis].items;
     index_t low = 0;
-    index_t high = frame->landmarks[axis].count - 1;
+    index_t high = scaling->landmarks[axis].count - 1;
     if (high < 0) {
         return value;
     }
@@ -93,18 +94,18 @@ double frame_snap(const struct frame *frame, int axis, double value)
         *(marks[middle] <= value ? &low : &high) = middle;
     }
     double nearest = value - marks[low] <= marks[high] - value ? marks[low] : marks[high];
-    return fabs(nearest - value) <= frame->roundoff ? nearest : value;
+    return fabs(nearest - value) <= scaling->roundoff ? nearest : value;
 }
 
-vec frame_snap_point(const struct frame *frame, vec point)
+vec scaling_snap_point(const struct scaling *scaling, vec point)
 {
     for (int axis = 0; axis < 3; axis++) {
-        point.c[axis] = frame_snap(frame, axis, point.c[axis]);
+        point.c[axis] = scaling_snap(scaling, axis, point.c[axis]);
     }
     return point;
 }
 
-vec frame_snap_direction(vec direction)
+vec scaling_snap_direction(vec direction)
 {
     direction = vec_unit(direction);
     for (int axis = 0; axis < 3; axis++) {

@@ -8,10 +8,10 @@
 #include "job/job.h"
 
 enum {
-    FRAME_RADII = 3
+    SCALING_RADII = 3
 };
 
-struct frame {
+struct scaling {
     vec center;
     double unit;     /* the job's length of one model unit */
     double roundoff; /* model lengths below this are noise */
@@ -20,24 +20,24 @@ struct frame {
 };
 
 /* `extent` holds every generated body. The landmarks belong to the pool. */
-struct frame frame_make(struct pool *pool, const struct job *job, struct box extent);
+struct scaling scaling_make(struct pool *pool, const struct job *job, struct box extent);
 
-static inline vec frame_to_model(const struct frame *frame, vec point)
+static inline vec scaling_to_model(const struct scaling *scaling, vec point)
 {
-    return vec_scale(1 / frame->unit, vec_sub(point, frame->center));
+    return vec_scale(1 / scaling->unit, vec_sub(point, scaling->center));
 }
 
-static inline vec frame_to_job(const struct frame *frame, vec point)
+static inline vec scaling_to_job(const struct scaling *scaling, vec point)
 {
-    return vec_step(frame->center, frame->unit, point);
+    return vec_step(scaling->center, scaling->unit, point);
 }
 
 /* Undoes the kernel's rounding: the landmark within round-off of the value, else the value. */
-double frame_snap(const struct frame *frame, int axis, double value);
+double scaling_snap(const struct scaling *scaling, int axis, double value);
 
-vec frame_snap_point(const struct frame *frame, vec point);
+vec scaling_snap_point(const struct scaling *scaling, vec point);
 
 /* A unit vector, with components that are only noise set to zero. */
-vec frame_snap_direction(vec direction);
+vec scaling_snap_direction(vec direction);
 
 #endif

@@ -15,7 +15,7 @@ struct shape {
 
 void shape_prepare(void)
 {
-    kernel_start();
+    cad_start();
 }
 
 bool shape_create(const struct job *job, struct shape **shape, struct error *error)
@@ -59,9 +59,11 @@ bool shape_in_boundary(const struct shape *shape, index_t surface, int boundary)
 {
     index_t imported = surface - shape->model.faces.count;
     if (imported >= 0) {
-        return names_hold(&shape->imported.names, shape->imported.faces[imported].names, boundary);
+        return boundary_set_holds(&shape->imported.names, shape->imported.faces[imported].names,
+                                  boundary);
     }
-    return names_hold(&shape->model.names, shape->model.faces.items[surface].names, boundary);
+    return boundary_set_holds(&shape->model.names, shape->model.faces.items[surface].names,
+                              boundary);
 }
 
 struct shape_point shape_project(const struct shape *shape, index_t surface, vec near)
@@ -70,10 +72,10 @@ struct shape_point shape_project(const struct shape *shape, index_t surface, vec
     if (imported >= 0) {
         return imported_project(&shape->imported, imported, near);
     }
-    const struct frame *frame = &shape->model.frame;
-    struct shape_point found =
-        surface_project(&shape->model.faces.items[surface].surface, frame_to_model(frame, near));
-    found.position = frame_to_job(frame, found.position);
+    const struct scaling *scaling = &shape->model.scaling;
+    struct shape_point found = surface_project(&shape->model.faces.items[surface].surface,
+                                               scaling_to_model(scaling, near));
+    found.position = scaling_to_job(scaling, found.position);
     return found;
 }
 

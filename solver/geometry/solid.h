@@ -10,8 +10,8 @@ bool solid_extent(const struct job_geometry *geometry, const char *body, struct 
                   struct error *error);
 
 /* In 3D the kernel's normals of its faces point outward. `body` names it in messages. */
-bool solid_build(const struct frame *frame, const struct job_geometry *geometry, const char *body,
-                 struct entity *solid, struct error *error);
+bool solid_build(const struct scaling *scaling, const struct job_geometry *geometry,
+                 const char *body, struct entity *solid, struct error *error);
 
 /* Reads a STEP geometry's solid into the kernel, with the file's numbers multiplied by `scale`. */
 bool solid_import(const struct job_geometry *geometry, double scale, const char *body,

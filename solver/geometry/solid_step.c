@@ -80,8 +80,8 @@ static bool read_solids(struct pool *pool, const struct job_geometry *geometry, 
         if (ok) {
             int *pairs = NULL;
             size_t length = 0;
-            gmshModelOccImportShapes(path, &pairs, &length, 1, "step", kernel_status());
-            *solids = kernel_take(pool, pairs, length, 3);
+            gmshModelOccImportShapes(path, &pairs, &length, 1, "step", cad_status());
+            *solids = cad_take(pool, pairs, length, 3);
         }
         unlink(path);
     }
@@ -92,7 +92,7 @@ static bool read_solids(struct pool *pool, const struct job_geometry *geometry, 
 static bool choose_solid(entity_list solids, int wanted, const char *body, struct entity *solid,
                          struct error *error)
 {
-    if (!kernel_check(body, error) || solids.count == 0) {
+    if (!cad_check(body, error) || solids.count == 0) {
         return error_fail(error, ERROR_INVALID_JOB,
                           "body \"%s\": the STEP file is damaged or holds no solid; export the "
                           "part again as a solid, not as surfaces",
@@ -114,7 +114,7 @@ bool solid_import(const struct job_geometry *geometry, double scale, const char 
     struct pool pool = {0};
     entity_list solids = {0};
     /* Scaling on import keeps planes and cylinders; the kernel's dilation makes splines of them. */
-    kernel_option("Geometry.OCCScaling", scale);
+    cad_option("Geometry.OCCScaling", scale);
     bool ok = read_solids(&pool, geometry, &solids, error) &&
               choose_solid(solids, geometry->step_solid, body, solid, error);
     pool_release(&pool);

@@ -22,7 +22,7 @@ const struct surface_grid *surface_grid_make(struct pool *pool, int face)
         return NULL;
     }
     grid->face = face;
-    kernel_bounds((struct entity){2, face}, grid->low, grid->high);
+    cad_bounds((struct entity){2, face}, grid->low, grid->high);
     for (int i = 0; i < GRID_POINTS; i++) {
         /* Off the borders, so that the nearest is on the right side of a seam. */
         int steps[2] = {i % GRID_SIDE, i / GRID_SIDE};
@@ -30,7 +30,7 @@ const struct surface_grid *surface_grid_make(struct pool *pool, int face)
             grid->parameters[i][k] =
                 grid->low[k] + (steps[k] + 0.5) / GRID_SIDE * (grid->high[k] - grid->low[k]);
         }
-        grid->points[i] = kernel_value((struct entity){2, face}, grid->parameters[i]);
+        grid->points[i] = cad_value((struct entity){2, face}, grid->parameters[i]);
     }
     return grid;
 }
@@ -59,7 +59,7 @@ static struct shape_point search_grid(const struct surface_grid *grid, vec near,
     double moved = INFINITY;
     for (int i = 0; i < 30 && moved > 1e-12; i++) {
         vec tangents[2];
-        kernel_tangents(grid->face, at, tangents);
+        cad_tangents(grid->face, at, tangents);
         vec normal = vec_cross(tangents[0], tangents[1]);
         double area = vec_dot(normal, normal);
         if (!(area > 0)) {
@@ -74,7 +74,7 @@ static struct shape_point search_grid(const struct surface_grid *grid, vec near,
             at[k] += fmin(fmax(step[k], -range / GRID_SIDE), range / GRID_SIDE);
             at[k] = fmin(fmax(at[k], grid->low[k] + 1e-9 * range), grid->high[k] - 1e-9 * range);
         }
-        vec next = kernel_value((struct entity){2, grid->face}, at);
+        vec next = cad_value((struct entity){2, grid->face}, at);
         moved = vec_distance(next, found.position);
         found = (struct shape_point){next, vec_unit(normal)};
     }
@@ -125,7 +125,7 @@ static struct shape_point project_on_revolved(const struct surface *surface, vec
             vec_step(vec_scale(surface->slope[0], radial), surface->slope[1], surface->axis);
         found.position = vec_step(near, -outside, found.normal);
     }
-    if (on_axis && vec_distance(found.position, near) < KERNEL_TOLERANCE) {
+    if (on_axis && vec_distance(found.position, near) < CAD_TOLERANCE) {
         /* An apex: the mean of the normals round it. */
         found.normal = vec_scale(copysign(1, vec_dot(found.normal, surface->axis)), surface->axis);
     }
@@ -141,7 +141,7 @@ struct shape_point surface_project(const struct surface *surface, vec near)
     } else if (surface->kind == SURFACE_SPHERE) {
         found = project_on_ball(surface->point, surface->radius, near);
     } else if (surface->kind == SURFACE_FREE) {
-#pragma omp critical(kernel)
+#pragma omp critical(cad)
         found = project_on_free(surface->grid, near);
     } else {
         found = project_on_revolved(surface, near);
@@ -172,7 +172,7 @@ static void include_nearest(const struct surface_grid *grid, vec point, struct b
 {
     double parameters[2];
     vec nearest = search_grid(grid, point, parameters).position;
-    if (kernel_face_holds(grid->face, parameters)) {
+    if (cad_face_holds(grid->face, parameters)) {
         box_include(box, nearest);
     }
 }
@@ -185,7 +185,7 @@ void surface_bulge(const struct surface *surface, int face, struct box *box)
     struct pool pool = {0};
     const struct surface_grid *grid = surface_grid_make(&pool, face);
     for (int i = 0; grid && surface->kind == SURFACE_FREE && i < GRID_POINTS; i++) {
-        if (kernel_face_holds(face, grid->parameters[i])) {
+        if (cad_face_holds(face, grid->parameters[i])) {
             box_include(box, grid->points[i]);
         }
     }

@@ -40,7 +40,7 @@ struct surface surface_of_curve(const struct curve *curve);
 
 /* The surface of a kernel face, oriented as the kernel has it. It is recognised from its points
  * alone, so a cylinder that a STEP file stores as a spline is still a cylinder. */
-struct surface surface_fit(struct pool *pool, const struct frame *frame, int face);
+struct surface surface_fit(struct pool *pool, const struct scaling *scaling, int face);
 
 /* Points of a kernel face's surface, spread over the face but not all within its trimming. Returns
  * the least radius of curvature among them. */

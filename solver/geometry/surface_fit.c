@@ -18,7 +18,7 @@ static void grid_parameters(int face, int side, double (*parameters)[2])
 {
     double low[2];
     double high[2];
-    kernel_bounds((struct entity){2, face}, low, high);
+    cad_bounds((struct entity){2, face}, low, high);
     for (int i = 0; i < side * side; i++) {
         int steps[2] = {i / side, i % side};
         for (int k = 0; k < 2; k++) {
@@ -33,8 +33,8 @@ double surface_probe(int face, vec probes[SURFACE_PROBES])
     grid_parameters(face, 3, parameters);
     double curvature = 0;
     for (int i = 0; i < SURFACE_PROBES; i++) {
-        probes[i] = kernel_value((struct entity){2, face}, parameters[i]);
-        curvature = fmax(curvature, kernel_curvature((struct entity){2, face}, parameters[i]));
+        probes[i] = cad_value((struct entity){2, face}, parameters[i]);
+        curvature = fmax(curvature, cad_curvature((struct entity){2, face}, parameters[i]));
     }
     return 1 / curvature;
 }
@@ -65,7 +65,7 @@ static bool fit_revolved(struct surface *surface, const struct samples *samples)
         vec offset = vec_sub(samples->at[MIDDLE][(ptrdiff_t)i * MIDDLE], center);
         profile[i] = (vec){{vec_norm(vec_reject(offset, axis)), vec_dot(offset, axis), 0}};
     }
-    vec along = frame_snap_direction(vec_sub(profile[2], profile[0]));
+    vec along = scaling_snap_direction(vec_sub(profile[2], profile[0]));
     *surface = (struct surface){.kind = SURFACE_CONE,
                                 .point = center,
                                 .axis = axis,
@@ -88,19 +88,19 @@ static bool fit_revolved(struct surface *surface, const struct samples *samples)
     return fits(surface, samples);
 }
 
-struct surface surface_fit(struct pool *pool, const struct frame *frame, int face)
+struct surface surface_fit(struct pool *pool, const struct scaling *scaling, int face)
 {
     double parameters[SIDE * SIDE][2];
     grid_parameters(face, SIDE, parameters);
     struct samples samples;
     struct samples transposed;
     for (int i = 0; i < SIDE * SIDE; i++) {
-        vec point = kernel_value((struct entity){2, face}, parameters[i]);
+        vec point = cad_value((struct entity){2, face}, parameters[i]);
         samples.at[i / SIDE][i % SIDE] = point;
         transposed.at[i % SIDE][i / SIDE] = point;
     }
     vec middle = samples.at[MIDDLE][MIDDLE];
-    vec normal = frame_snap_direction(kernel_normal(face, parameters[MIDDLE * SIDE + MIDDLE]));
+    vec normal = scaling_snap_direction(cad_normal(face, parameters[MIDDLE * SIDE + MIDDLE]));
 
     struct surface surface = {.kind = SURFACE_PLANE, .point = middle, .axis = normal};
     if (!fits(&surface, &samples) && !fit_revolved(&surface, &samples) &&
@@ -108,8 +108,8 @@ struct surface surface_fit(struct pool *pool, const struct frame *frame, int fac
         surface = (struct surface){.grid = surface_grid_make(pool, face)};
         surface.kind = surface.grid ? SURFACE_FREE : SURFACE_PLANE;
     }
-    surface.point = frame_snap_point(frame, surface.point);
-    surface.radius = frame_snap(frame, FRAME_RADII, surface.radius);
+    surface.point = scaling_snap_point(scaling, surface.point);
+    surface.radius = scaling_snap(scaling, SCALING_RADII, surface.radius);
     surface.side = 1;
     surface.side = vec_dot(surface_project(&surface, middle).normal, normal) < 0 ? -1 : 1;
     return surface;

@@ -28,8 +28,8 @@ void job_read_materials(struct job_node at)
     struct job_parser *parser = at.parser;
     struct job *job = parser->job;
     int count = job_read_entries(at, 1, JOB_MAX_ITEMS);
-    if (count < 0 || !JOB_ARRAY(&job->pool, job->materials, count) ||
-        !JOB_ARRAY(&parser->scratch, parser->lacks_expansion, count)) {
+    if (count < 0 || !BUDGET_ARRAY(&job->pool, job->materials, count) ||
+        !BUDGET_ARRAY(&parser->scratch, parser->lacks_expansion, count)) {
         parser->materials.incomplete = true;
         return;
     }
@@ -155,7 +155,7 @@ void job_read_bodies(struct job_node at)
     struct job_parser *parser = at.parser;
     struct job *job = parser->job;
     int count = JOB_LIST(at, 1, job->bodies);
-    if (count == 0 || !JOB_ARRAY(&parser->scratch, parser->body_states, count)) {
+    if (count == 0 || !BUDGET_ARRAY(&parser->scratch, parser->body_states, count)) {
         parser->bodies.incomplete = true;
         return;
     }

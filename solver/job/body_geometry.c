@@ -50,7 +50,7 @@ static bool read_extrude(struct job_node at, int body, struct job_geometry *geom
     if (!job_read_object(at, JOB_WORDS("outline", "holes", "from", "to"))) {
         return false;
     }
-    bool outlined = job_read_loops(at, "outline", body, geometry);
+    bool outlined = job_read_outlines(at, "outline", body, geometry);
     name_faces(at.parser, body, geometry, JOB_WORDS("zmin", "zmax"));
     double from = 0;
     double to = 0;
@@ -65,14 +65,14 @@ static bool read_extrude(struct job_node at, int body, struct job_geometry *geom
 }
 
 /* An edge on the axis may have a name, but sweeps out no face for it to stand for. */
-static void note_axis_names(struct job_parser *parser, int body, const struct job_loop *loop)
+static void note_axis_names(struct job_parser *parser, int body, const struct job_outline *outline)
 {
     const struct job *job = parser->job;
     for (int on_axis = 1; on_axis >= 0; on_axis--) {
-        for (int i = 0; i < loop->edge_count; i++) {
-            const struct job_edge *edge = &loop->edges[i];
+        for (int i = 0; i < outline->edge_count; i++) {
+            const struct job_edge *edge = &outline->edges[i];
             bool lies_on_axis =
-                !edge->is_arc && edge->start.c[0] == 0 && job_edge_end(loop, i).c[0] == 0;
+                !edge->is_arc && edge->start.c[0] == 0 && job_edge_end(outline, i).c[0] == 0;
             if (edge->boundary >= 0 && lies_on_axis == on_axis) {
                 job_note_boundary(parser->refusals, &job->bodies[body],
                                   job->boundaries[edge->boundary].name,
@@ -84,9 +84,9 @@ static void note_axis_names(struct job_parser *parser, int body, const struct jo
     }
 }
 
-static bool check_beside_axis(struct job_node at, struct job_loop *loop)
+static bool check_beside_axis(struct job_node at, struct job_outline *outline)
 {
-    struct box bounds = job_loop_bounds(loop);
+    struct box bounds = job_outline_bounds(outline);
     double tolerance = job_box_tolerance(bounds);
     if (bounds.min.c[0] < -tolerance) {
         return job_refuse(at,
@@ -94,8 +94,8 @@ static bool check_beside_axis(struct job_node at, struct job_loop *loop)
                           "x >= 0",
                           bounds.min.c[0]);
     }
-    for (int i = 0; i < loop->edge_count; i++) {
-        double *x = &loop->edges[i].start.c[0];
+    for (int i = 0; i < outline->edge_count; i++) {
+        double *x = &outline->edges[i].start.c[0];
         *x = *x <= tolerance ? 0 : *x;
     }
     return true;
@@ -107,8 +107,8 @@ static bool read_revolve(struct job_node at, int body, struct job_geometry *geom
     if (!job_read_object(at, JOB_WORDS("outline", "degrees"))) {
         return false;
     }
-    bool outlined = job_read_loops(at, "outline", body, geometry) &&
-                    check_beside_axis(job_member(&at, "outline"), &geometry->loops[0]);
+    bool outlined = job_read_outlines(at, "outline", body, geometry) &&
+                    check_beside_axis(job_member(&at, "outline"), &geometry->outlines[0]);
     struct job_node degrees = job_member(&at, "degrees");
     geometry->degrees = 360;
     bool sound = !degrees.json || job_read_positive(degrees, &geometry->degrees);
@@ -124,7 +124,7 @@ static bool read_revolve(struct job_node at, int body, struct job_geometry *geom
         job_note_boundary(parser->refusals, &parser->job->bodies[body], "end", note);
     }
     if (outlined) {
-        note_axis_names(parser, body, &geometry->loops[0]);
+        note_axis_names(parser, body, &geometry->outlines[0]);
     }
     return outlined && sound;
 }
@@ -201,7 +201,7 @@ bool job_read_geometry(struct job_node at, int body, struct job_geometry *geomet
             json_is_object(shape.json) || json_is_array(shape.json);
     }
     if (geometry->kind == JOB_PLANAR) {
-        return job_read_loops(at, keys[variant], body, geometry);
+        return job_read_outlines(at, keys[variant], body, geometry);
     }
     if (job_member(&at, "holes").json) {
         job_fault(job_member(&at, "holes"), "holes go beside a rectangle, circle or outline; in "

@@ -30,8 +30,9 @@ int job_declare_boundary(struct job_parser *parser, int body, const char *name)
     if (body < 0 || id >= 0) {
         return id;
     }
-    struct job_boundary *grown = job_grow(&job->pool, job->boundaries, &parser->boundary_capacity,
-                                          (size_t)job->boundary_count + 1, sizeof *grown);
+    struct job_boundary *grown =
+        budget_grow(&job->pool, job->boundaries, &parser->boundary_capacity,
+                    (size_t)job->boundary_count + 1, sizeof *grown);
     if (!grown) {
         return -1;
     }
@@ -58,7 +59,7 @@ void job_note_boundary(json_t *notes, const struct job_body *body, const char *n
     if (!note) {
         json_object_del(notes, full);
     } else if (json_object_set_new_nocheck(notes, full, json_string_nocheck(note)) != 0) {
-        job_budget_exhaust();
+        budget_exhaust();
     }
 }
 
@@ -78,7 +79,7 @@ static int body_meant(const struct job *job, const char *reference)
 static void explain_unknown(struct job_node at, const char *reference, bool obstacles_too)
 {
     const struct job_parser *parser = at.parser;
-    if (job_report_is_full(parser->report) || !job_budget_work(parser->job->body_count)) {
+    if (job_report_is_full(parser->report) || !budget_work(parser->job->body_count)) {
         return;
     }
     int body = body_meant(parser->job, reference);
@@ -88,20 +89,20 @@ static void explain_unknown(struct job_node at, const char *reference, bool obst
     if (may_be_right) {
         return; /* the fault that hides it has been reported */
     }
-    struct job_hint hint = {.wrong = reference};
+    struct hint hint = {.wrong = reference};
     struct job_node obstacles = {.json =
                                      obstacles_too && body < 0 ? parser->obstacles.exact : NULL};
     struct job_node boundaries = {.json = parser->boundaries.exact};
     JOB_EACH_ENTRY (entry, &obstacles) {
-        job_hint_offer(&hint, entry.key);
+        hint_offer(&hint, entry.key);
     }
     JOB_EACH_ENTRY (entry, &boundaries) {
         if (body < 0 || parser->job->boundaries[json_integer_value(entry.json)].body == body) {
-            job_hint_offer(&hint, entry.key);
+            hint_offer(&hint, entry.key);
         }
     }
     job_fault(at, "unknown boundary%s \"%.200s\"; %s%s", obstacles.json ? " or obstacle" : "",
-              reference, job_hint_text(&hint),
+              reference, hint_text(&hint),
               hint.count ? "" : "; name one with \"edge\" or the body's \"boundaries\"");
 }
 
@@ -154,8 +155,8 @@ bool job_read_selection(struct job_node at, bool is_side, struct job_selection *
 {
     bool is_list = json_is_array(at.json);
     int count = is_list ? job_read_length(at, 1, JOB_MAX_ITEMS) : 1;
-    if (count < 0 || !job_budget_work((double)count * count) ||
-        !JOB_ARRAY(&at.parser->job->pool, selection->boundaries, count)) {
+    if (count < 0 || !budget_work((double)count * count) ||
+        !BUDGET_ARRAY(&at.parser->job->pool, selection->boundaries, count)) {
         return false;
     }
     bool sound = true;

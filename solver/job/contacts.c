@@ -74,7 +74,7 @@ static bool read_side(struct job_node at, struct job_side *side)
 /* A boundary that both have, or -1. */
 static int common_boundary(const struct job_side *a, const struct job_side *b)
 {
-    if (!job_budget_work(1 + (double)a->on.count * b->on.count)) {
+    if (!budget_work(1 + (double)a->on.count * b->on.count)) {
         return -1;
     }
     for (int i = 0; i < a->on.count; i++) {

@@ -43,7 +43,7 @@ static bool decode_base64(struct job_node at, struct job_bytes *bytes)
 {
     const char *text = json_string_value(at.json);
     size_t length = json_string_length(at.json);
-    char *data = text ? job_alloc(&at.parser->scratch, length / 4 + 1, 3) : NULL;
+    char *data = text ? budget_alloc(&at.parser->scratch, length / 4 + 1, 3) : NULL;
     if (!data) {
         return false;
     }
@@ -141,7 +141,7 @@ const struct import_source *job_read_mesh_file(struct job_node name)
         return file->sound ? &file->source : NULL;
     }
     struct job_bytes bytes = {0};
-    if (!job_read_file(name, &bytes) || !JOB_ARRAY(&parser->scratch, file, 1)) {
+    if (!job_read_file(name, &bytes) || !BUDGET_ARRAY(&parser->scratch, file, 1)) {
         return NULL;
     }
     *file = (struct job_mesh_file){.next = parser->mesh_files, .name = text};
@@ -199,14 +199,14 @@ json_t *job_missing_files(const json_t *document)
     struct job_node files = job_member(&root, "files");
     struct job_node bodies = job_member(&root, "bodies");
     struct job_node missing = {.json = json_object()};
-    job_budget_open(0);
+    budget_open(0);
     for (size_t i = 0; i < json_array_size(bodies.json); i++) {
         struct job_node body = job_item(&bodies, i);
         struct job_node geometry = job_member(&body, "geometry");
         note_missing(&files, job_member(&geometry, "mesh"), true, missing.json);
         note_missing(&files, job_member(&geometry, "step"), false, missing.json);
     }
-    job_budget_close();
+    budget_close();
     json_t *names = json_array();
     JOB_EACH_ENTRY (entry, &missing) {
         json_array_append_new(names, json_string(entry.key));

@@ -17,7 +17,8 @@ static void include_ball(struct box *bounds, vec center, double radius)
 
 struct box job_geometry_bounds(const struct job_geometry *geometry)
 {
-    struct box bounds = geometry->loop_count ? job_loop_bounds(&geometry->loops[0]) : box_empty();
+    struct box bounds =
+        geometry->outline_count ? job_outline_bounds(&geometry->outlines[0]) : box_empty();
     switch (geometry->kind) {
     case JOB_BOX:
         return geometry->box;
@@ -44,17 +45,17 @@ struct box job_geometry_bounds(const struct job_geometry *geometry)
 }
 
 /* `flat` is the slack of straight edges; with 0, arcs get none either. */
-static bool loops_hold(const struct job_geometry *geometry, double x, double y, double flat)
+static bool outlines_hold(const struct job_geometry *geometry, double x, double y, double flat)
 {
     vec point = {{x, y, 0}};
     bool inside = true;
-    for (int l = 0; l < geometry->loop_count; l++) {
-        const struct job_loop *loop = &geometry->loops[l];
-        inside = inside && job_loop_encloses(loop, point) == (l == 0);
-        for (int i = 0; flat > 0 && i < loop->edge_count; i++) {
-            const struct job_edge *edge = &loop->edges[i];
+    for (int l = 0; l < geometry->outline_count; l++) {
+        const struct job_outline *outline = &geometry->outlines[l];
+        inside = inside && job_outline_encloses(outline, point) == (l == 0);
+        for (int i = 0; flat > 0 && i < outline->edge_count; i++) {
+            const struct job_edge *edge = &outline->edges[i];
             double curved = CURVED_SLACK * edge->radius * fmin(1, fabs(edge->sweep));
-            if (job_edge_distance(loop, i, point) <= fmax(flat, curved)) {
+            if (job_edge_distance(outline, i, point) <= fmax(flat, curved)) {
                 return true;
             }
         }
@@ -73,9 +74,9 @@ static bool revolve_holds(const struct job_geometry *geometry, vec point, double
     }
     /* Straight edges sweep out curved faces too. */
     double shift = flat > 0 ? CURVED_SLACK * radius : 0;
-    return loops_hold(geometry, radius, point.c[1], flat) ||
-           (shift > 0 && (loops_hold(geometry, radius - shift, point.c[1], flat) ||
-                          loops_hold(geometry, radius + shift, point.c[1], flat)));
+    return outlines_hold(geometry, radius, point.c[1], flat) ||
+           (shift > 0 && (outlines_hold(geometry, radius - shift, point.c[1], flat) ||
+                          outlines_hold(geometry, radius + shift, point.c[1], flat)));
 }
 
 bool job_geometry_holds(const struct job_geometry *geometry, vec point, bool forgiving)
@@ -101,15 +102,15 @@ bool job_geometry_holds(const struct job_geometry *geometry, vec point, bool for
         return revolve_holds(geometry, point, flat);
     default:
         return point.c[2] >= geometry->from - flat && point.c[2] <= geometry->to + flat &&
-               loops_hold(geometry, point.c[0], point.c[1], flat);
+               outlines_hold(geometry, point.c[0], point.c[1], flat);
     }
 }
 
 double job_geometry_test_cost(const struct job_geometry *geometry)
 {
     double steps = 5;
-    for (int l = 0; l < geometry->loop_count; l++) {
-        steps += 10.0 * geometry->loops[l].edge_count;
+    for (int l = 0; l < geometry->outline_count; l++) {
+        steps += 10.0 * geometry->outlines[l].edge_count;
     }
     return steps;
 }
@@ -163,7 +164,7 @@ void job_mesh_locate(const struct job_mesh *mesh, int dim, struct job_location *
         points[p].overshoot = INFINITY;
     }
     double steps = 0;
-    for (index_t cell = 0; cell < mesh->cell_count && job_budget_work(steps); cell++) {
+    for (index_t cell = 0; cell < mesh->cell_count && budget_work(steps); cell++) {
         vec corners[4] = {0};
         struct box bounds = box_empty();
         for (int i = 0; i <= dim; i++) {

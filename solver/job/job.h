@@ -64,7 +64,7 @@ struct job_edge {
 
 /* A rectangle is four edges; a circle is two half arcs that meet on the x axis through its centre.
  */
-struct job_loop {
+struct job_outline {
     int edge_count;
     struct job_edge *edges;
     bool is_circle; /* its arcs are one face: a box selects both or neither */
@@ -94,10 +94,10 @@ enum job_geometry_kind {
 
 struct job_geometry {
     enum job_geometry_kind kind;
-    /* Planar, extrude, revolve. loops[0] is the outside, counter-clockwise; the rest are holes,
+    /* Planar, extrude, revolve. outlines[0] is the outside, counter-clockwise; the rest are holes,
      * clockwise: material is always on the left. */
-    int loop_count;
-    struct job_loop *loops;
+    int outline_count;
+    struct job_outline *outlines;
     /* Boundary ids, or -1. Box: xmin, xmax, ymin, ymax, zmin, zmax. Cylinder: base, top, side.
      * Sphere: surface. Extrude: zmin, zmax. Revolve: start, end. */
     int face_boundary[6];

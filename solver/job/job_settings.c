@@ -25,7 +25,7 @@ static void read_labels(struct job_node at)
 {
     struct job *job = at.parser->job;
     int count = job_read_entries(at, 0, MAX_LABELS);
-    if (count < 0 || !JOB_ARRAY(&job->pool, job->labels, count)) {
+    if (count < 0 || !BUDGET_ARRAY(&job->pool, job->labels, count)) {
         return;
     }
     JOB_EACH_ENTRY (entry, &at) {

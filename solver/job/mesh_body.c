@@ -7,7 +7,7 @@
 static bool has_cells(const struct import_body *body, const struct import_set *set)
 {
     const struct import_list *members = &set->members[IMPORT_ELEMENTS];
-    for (size_t i = 0; i < members->count && job_budget_work(1); i++) {
+    for (size_t i = 0; i < members->count && budget_work(1); i++) {
         if (import_shapes[body->source->elements[members->items[i]].kind].dim >= body->dim) {
             return true;
         }
@@ -22,20 +22,20 @@ static const struct import_set *read_group(struct job_node at, const struct impo
     char number[32];
     snprintf(number, sizeof number, "%.17g", json_number_value(at.json));
     const char *name = json_is_number(at.json) ? number : job_read_string(at);
-    if (!name || !job_budget_work(source->element_count + 100.0 * source->set_count)) {
+    if (!name || !budget_work(source->element_count + 100.0 * source->set_count)) {
         return NULL;
     }
     int index = job_names_find(&source->set_names, name);
     if (index >= 0 && has_cells(body, &source->sets[index])) {
         return &source->sets[index];
     }
-    struct job_hint hint = {.wrong = name};
+    struct hint hint = {.wrong = name};
     for (int i = 0; i < source->set_count; i++) {
         if (has_cells(body, &source->sets[i])) {
-            job_hint_offer(&hint, source->sets[i].name);
+            hint_offer(&hint, source->sets[i].name);
         }
     }
-    job_fault(at, "the mesh has no group of cells \"%.200s\"; %s", name, job_hint_text(&hint));
+    job_fault(at, "the mesh has no group of cells \"%.200s\"; %s", name, hint_text(&hint));
     return NULL;
 }
 
@@ -109,7 +109,7 @@ static index_t paint_group(struct job_node at, struct import_body *body, int mat
 {
     const struct import_set *group = read_group(at, body);
     bool *chosen = NULL;
-    if (!group || !JOB_ARRAY(&body->pool, chosen, body->source->element_count)) {
+    if (!group || !BUDGET_ARRAY(&body->pool, chosen, body->source->element_count)) {
         return -1;
     }
     const struct import_list *members = &group->members[IMPORT_ELEMENTS];
@@ -123,7 +123,7 @@ static index_t paint_group(struct job_node at, struct import_body *body, int mat
             count++;
         }
     }
-    job_free(&body->pool, chosen, (size_t)body->source->element_count);
+    budget_free(&body->pool, chosen, (size_t)body->source->element_count);
     return count;
 }
 
@@ -131,7 +131,7 @@ static index_t paint_geometry(struct job_node at, struct import_body *body, int 
 {
     struct job_mesh *mesh = body->mesh;
     struct job_geometry geometry;
-    if (!job_read_geometry(at, -1, &geometry) || !job_budget_work(3.0 * mesh->cell_count)) {
+    if (!job_read_geometry(at, -1, &geometry) || !budget_work(3.0 * mesh->cell_count)) {
         return -1;
     }
     struct box bounds = job_geometry_bounds(&geometry);
@@ -144,7 +144,7 @@ static index_t paint_geometry(struct job_node at, struct import_body *body, int 
             centroid =
                 vec_step(centroid, 1.0 / corners, mesh->nodes[mesh->cells[cell * corners + i]]);
         }
-        if (job_box_holds(bounds, centroid, 0) && job_budget_work(cost) &&
+        if (job_box_holds(bounds, centroid, 0) && budget_work(cost) &&
             job_geometry_holds(&geometry, centroid, false)) {
             mesh->cell_material[cell] = material;
             count++;
@@ -189,8 +189,8 @@ static void read_temperatures(struct job_node at, struct import_body *body)
     }
     double *given = NULL;
     struct job_mesh *mesh = body->mesh;
-    if (!JOB_ARRAY(&body->pool, given, count) ||
-        !JOB_ARRAY(&at.parser->job->pool, mesh->node_temperature, mesh->node_count)) {
+    if (!BUDGET_ARRAY(&body->pool, given, count) ||
+        !BUDGET_ARRAY(&at.parser->job->pool, mesh->node_temperature, mesh->node_count)) {
         return;
     }
     for (index_t i = 0; i < count; i++) {
@@ -226,11 +226,11 @@ static bool build(struct job_node mesh, struct import_body *body)
     struct pool *pool = &mesh.parser->job->pool;
     struct error error;
     if ((group_name.json && !group) ||
-        !job_budget_work(10.0 * body->source->element_count + 10.0 * body->source->node_count)) {
+        !budget_work(10.0 * body->source->element_count + 10.0 * body->source->node_count)) {
         return false;
     }
     if (import_build(body, group, pool, &error)) {
-        return JOB_ARRAY(pool, body->mesh->cell_material, body->mesh->cell_count) != NULL;
+        return BUDGET_ARRAY(pool, body->mesh->cell_material, body->mesh->cell_count) != NULL;
     }
     if (file.json) {
         return job_refuse(file, "%.200s: %s", json_string_value(file.json), error.message);

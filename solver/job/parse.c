@@ -11,7 +11,7 @@
 const char *job_keep(struct job_parser *parser, const char *text)
 {
     size_t size = strlen(text) + 1;
-    char *copy = job_alloc(&parser->job->pool, size, 1);
+    char *copy = budget_alloc(&parser->job->pool, size, 1);
     return copy ? memcpy(copy, text, size) : "";
 }
 
@@ -27,8 +27,8 @@ void job_warn(struct job_parser *parser, const char *format, ...)
     vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);
     job_text_scrub(text);
-    const char **warnings = job_grow(&job->pool, job->warnings, &parser->warning_capacity,
-                                     (size_t)job->warning_count + 1, sizeof *warnings);
+    const char **warnings = budget_grow(&job->pool, job->warnings, &parser->warning_capacity,
+                                        (size_t)job->warning_count + 1, sizeof *warnings);
     if (warnings) {
         job->warnings = warnings;
         warnings[job->warning_count++] = job_keep(parser, text);
@@ -38,7 +38,7 @@ void job_warn(struct job_parser *parser, const char *format, ...)
 int job_list_length(struct job_node at, int least, size_t item_size, void *array_address)
 {
     int count = job_read_length(at, least, JOB_MAX_ITEMS);
-    void *array = count < 0 ? NULL : job_alloc(&at.parser->job->pool, (size_t)count, item_size);
+    void *array = count < 0 ? NULL : budget_alloc(&at.parser->job->pool, (size_t)count, item_size);
     memcpy(array_address, &array, sizeof array);
     return array ? count : 0;
 }
@@ -113,16 +113,16 @@ static void read_job(struct job *job, json_t *document, struct job_report *repor
 
 struct job *job_parse(const char *bytes, size_t size, size_t memory_cap, struct job_report *report)
 {
-    job_budget_open(memory_cap);
+    budget_open(memory_cap);
     json_t *document = job_decode_document((struct job_bytes){bytes, size}, report);
     struct job *job = calloc(1, sizeof *job);
     if (!job) {
-        job_budget_exhaust();
+        budget_exhaust();
     } else if (document) {
         read_job(job, document, report);
     }
     job_report_shortage(report, memory_cap);
-    job_budget_close();
+    budget_close();
     json_decref(document);
     if (report->verdict != JOB_ACCEPTED) {
         job_destroy(job);

@@ -88,7 +88,8 @@ bool job_read_ball(struct job_node at, int dim, vec *center, double *radius);
 bool job_read_cylinder(struct job_node at, vec *base, vec *axis, double *radius);
 
 /* outline.c: the rectangle, circle or outline in `at` that `key` names, and its holes. */
-bool job_read_loops(struct job_node at, const char *key, int body, struct job_geometry *geometry);
+bool job_read_outlines(struct job_node at, const char *key, int body,
+                       struct job_geometry *geometry);
 
 /* imported.c: the mesh of the body at `at`, with its regions, temperatures and boundaries. */
 bool job_read_imported(struct job_node at, int body);

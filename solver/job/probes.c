@@ -31,7 +31,7 @@ static void check_points(const struct job_node *probes, const struct job_body *b
     if (geometry->kind == JOB_MESH) {
         job_mesh_locate(&geometry->mesh, job->dim, points, count);
     }
-    for (int i = 0; i < count && job_budget_work(6 * job_geometry_test_cost(geometry)); i++) {
+    for (int i = 0; i < count && budget_work(6 * job_geometry_test_cost(geometry)); i++) {
         struct job_node probe = job_item(probes, (size_t)points[i].owner);
         bool inside = geometry->kind == JOB_MESH ? points[i].overshoot <= MESH_SLACK
                                                  : job_geometry_holds(geometry, points[i].at, true);
@@ -61,7 +61,7 @@ void job_read_probes(struct job_node at)
     job_names_release(&names);
 
     struct job_location *points = NULL;
-    JOB_ARRAY(&parser->scratch, points, job->probe_count);
+    BUDGET_ARRAY(&parser->scratch, points, job->probe_count);
     for (int body = 0; points && body < job->body_count; body++) {
         int count = 0;
         for (int i = 0; i < job->probe_count; i++) {

@@ -8,7 +8,7 @@
  * telling them from code just as OpenCASCADE does. */
 static char *squeeze(struct pool *pool, struct job_bytes bytes)
 {
-    char *squeezed = job_alloc(pool, bytes.size + 1, 1);
+    char *squeezed = budget_alloc(pool, bytes.size + 1, 1);
     char *next = squeezed;
     for (size_t i = 0; squeezed && i < bytes.size; i++) {
         if ((unsigned char)bytes.data[i] > ' ') {
@@ -57,7 +57,7 @@ static bool check_text(struct job_node name, struct job_bytes text)
     } else {
         sound = true;
     }
-    job_free(scratch, squeezed, text.size);
+    budget_free(scratch, squeezed, text.size);
     return sound;
 }
 

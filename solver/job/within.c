@@ -28,17 +28,18 @@ static void check_selects_edge(struct job_node at, const struct job_geometry *ge
 {
     char list[LISTED_EDGES * JOB_BOX_TEXT_SIZE / 2] = "";
     int count = 0;
-    for (int l = 0; l < geometry->loop_count; l++) {
-        const struct job_loop *loop = &geometry->loops[l];
-        for (int i = 0; i < (loop->is_circle ? 1 : loop->edge_count); i++) {
-            struct box bounds = loop->is_circle ? job_loop_bounds(loop) : job_edge_bounds(loop, i);
+    for (int l = 0; l < geometry->outline_count; l++) {
+        const struct job_outline *outline = &geometry->outlines[l];
+        for (int i = 0; i < (outline->is_circle ? 1 : outline->edge_count); i++) {
+            struct box bounds =
+                outline->is_circle ? job_outline_bounds(outline) : job_edge_bounds(outline, i);
             if (job_box_holds(within, bounds.min, slack) &&
                 job_box_holds(within, bounds.max, slack)) {
                 return;
             }
             if (count++ < LISTED_EDGES) {
                 char text[JOB_BOX_TEXT_SIZE];
-                int id = loop->edges[i].boundary;
+                int id = outline->edges[i].boundary;
                 job_describe_box(bounds, 2, text);
                 job_text_append(list, sizeof list, "%s%.40s%s%s", count > 1 ? "; " : "",
                                 id < 0 ? "" : at.parser->job->boundaries[id].name,
@@ -73,8 +74,8 @@ static void select_faces(struct job_node at, const struct import_faces *skin, do
     for (index_t f = 0; f < skin->count; f++) {
         const index_t *face = skin->nodes + f * dim;
         if (face_is_within(&geometry->mesh, face, job->dim, boundary->within, slack)) {
-            index_t *faces = job_grow(&job->pool, boundary->faces, &capacity,
-                                      (size_t)boundary->face_count + 1, dim * sizeof *faces);
+            index_t *faces = budget_grow(&job->pool, boundary->faces, &capacity,
+                                         (size_t)boundary->face_count + 1, dim * sizeof *faces);
             if (!faces) {
                 return;
             }
@@ -111,7 +112,7 @@ static void read_box_boundary(struct job_node at, int body, const struct import_
     struct job_node within = job_member(&at, "within");
     boundary->by_box = owner->geometry.kind != JOB_MESH;
     if (!job_read_box(within, parser->job->dim, true, &boundary->within) ||
-        !job_budget_work(skin ? 3.0 * skin->count : job_geometry_test_cost(&owner->geometry))) {
+        !budget_work(skin ? 3.0 * skin->count : job_geometry_test_cost(&owner->geometry))) {
         return;
     }
     if (skin) {

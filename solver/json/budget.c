@@ -16,16 +16,16 @@ static _Thread_local struct {
     size_t cap;
     double bytes;
     double steps;
-    enum job_shortage shortage;
+    enum shortage shortage;
 } account;
 
 static bool charge(double bytes)
 {
     account.bytes += bytes + BLOCK_OVERHEAD;
     if (account.cap > 0 && account.bytes > (double)account.cap) {
-        job_budget_exhaust();
+        budget_exhaust();
     }
-    return account.shortage == JOB_SHORT_OF_NOTHING;
+    return account.shortage == BUDGET_SHORT_OF_NOTHING;
 }
 
 static void credit(size_t bytes)
@@ -58,50 +58,51 @@ __attribute__((constructor)) static void install_hooks(void)
     json_set_alloc_funcs(counting_malloc, counting_free);
 }
 
-void job_budget_open(size_t memory_cap)
+void budget_open(size_t memory_cap)
 {
     account.cap = memory_cap;
     account.bytes = 0;
     account.steps = 0;
-    account.shortage = JOB_SHORT_OF_NOTHING;
+    account.shortage = BUDGET_SHORT_OF_NOTHING;
 }
 
-void job_budget_close(void)
+void budget_close(void)
 {
-    job_budget_open(0);
+    budget_open(0);
 }
 
-enum job_shortage job_budget_shortage(void)
+enum shortage budget_shortage(void)
 {
     return account.shortage;
 }
 
-void job_budget_exhaust(void)
+void budget_exhaust(void)
 {
-    if (account.shortage == JOB_SHORT_OF_NOTHING) {
-        account.shortage = JOB_SHORT_OF_MEMORY;
+    if (account.shortage == BUDGET_SHORT_OF_NOTHING) {
+        account.shortage = BUDGET_SHORT_OF_MEMORY;
     }
 }
 
-bool job_budget_work(double steps)
+bool budget_work(double steps)
 {
     account.steps += steps;
-    if (account.cap > 0 && account.steps > WORK_CAP && account.shortage == JOB_SHORT_OF_NOTHING) {
-        account.shortage = JOB_SHORT_OF_TIME;
+    if (account.cap > 0 && account.steps > WORK_CAP &&
+        account.shortage == BUDGET_SHORT_OF_NOTHING) {
+        account.shortage = BUDGET_SHORT_OF_TIME;
     }
-    return account.shortage == JOB_SHORT_OF_NOTHING;
+    return account.shortage == BUDGET_SHORT_OF_NOTHING;
 }
 
-void *job_alloc(struct pool *pool, size_t count, size_t size)
+void *budget_alloc(struct pool *pool, size_t count, size_t size)
 {
     void *block = charge((double)count * (double)size) ? pool_alloc(pool, count, size) : NULL;
     if (!block) {
-        job_budget_exhaust();
+        budget_exhaust();
     }
     return block;
 }
 
-void *job_grow(struct pool *pool, void *block, size_t *capacity, size_t needed, size_t size)
+void *budget_grow(struct pool *pool, void *block, size_t *capacity, size_t needed, size_t size)
 {
     if (block && needed <= *capacity) {
         return block;
@@ -110,12 +111,12 @@ void *job_grow(struct pool *pool, void *block, size_t *capacity, size_t needed, 
     bool granted = charge((double)added * (double)size);
     void *grown = granted ? pool_grow(pool, block, capacity, needed, size) : NULL;
     if (!grown) {
-        job_budget_exhaust();
+        budget_exhaust();
     }
     return grown;
 }
 
-void job_free(struct pool *pool, void *block, size_t bytes)
+void budget_free(struct pool *pool, void *block, size_t bytes)
 {
     if (block) {
         credit(bytes);

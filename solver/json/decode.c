@@ -110,7 +110,7 @@ static bool make_strict(struct source *source)
 static size_t feed(void *buffer, size_t room, void *context)
 {
     struct source *source = context;
-    if (job_budget_shortage() != JOB_SHORT_OF_NOTHING) {
+    if (budget_shortage() != BUDGET_SHORT_OF_NOTHING) {
         return 0;
     }
     size_t count = source->size - source->fed < room ? source->size - source->fed : room;
@@ -179,7 +179,7 @@ static void follow(const struct source *source, size_t end, struct job_report *d
                    char pointer[JOB_POINTER_SIZE])
 {
     struct trail trail = {0};
-    for (size_t at = 0; at < end && job_budget_shortage() == JOB_SHORT_OF_NOTHING;) {
+    for (size_t at = 0; at < end && budget_shortage() == BUDGET_SHORT_OF_NOTHING;) {
         char c = source->text[at];
         size_t next = c == '"' ? string_end(source, at) : at + 1;
         struct level *level = trail.depth > 0 ? &trail.levels[trail.depth - 1] : NULL;
@@ -275,17 +275,17 @@ json_t *job_decode_document(struct job_bytes bytes, struct job_report *report)
     } else if (make_strict(&source)) {
         document = load_or_explain(&source);
     }
-    job_free(&pool, source.text, source.size);
+    budget_free(&pool, source.text, source.size);
     pool_release(&pool);
     return document;
 }
 
 json_t *job_decode(const char *bytes, size_t size, size_t memory_cap, struct job_report *report)
 {
-    job_budget_open(memory_cap);
+    budget_open(memory_cap);
     json_t *document = job_decode_document((struct job_bytes){bytes, size}, report);
     job_report_shortage(report, memory_cap);
-    job_budget_close();
+    budget_close();
     if (report->verdict != JOB_ACCEPTED) {
         json_decref(document);
         return NULL;

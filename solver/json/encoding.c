@@ -103,7 +103,7 @@ static char *convert(struct pool *pool, struct job_bytes bytes, const char *enco
     char *text = NULL;
     size_t capacity = 0;
     *size = 0;
-    while ((text = job_grow(pool, text, &capacity, *size + bytes.size + 8, 1))) {
+    while ((text = budget_grow(pool, text, &capacity, *size + bytes.size + 8, 1))) {
         char *output = text + *size;
         size_t room = capacity - *size - 1;
         bool done = iconv(converter, &input, &bytes.size, &output, &room) != (size_t)-1;
@@ -129,7 +129,7 @@ char *job_text_to_utf8(struct pool *pool, struct job_bytes bytes, size_t *size)
         char *western = convert(pool, bytes, "WINDOWS-1252", size);
         return western ? western : convert(pool, bytes, "ISO-8859-1", size);
     }
-    char *text = job_alloc(pool, bytes.size + 1, 1);
+    char *text = budget_alloc(pool, bytes.size + 1, 1);
     if (text && bytes.data) {
         memcpy(text, bytes.data, bytes.size);
     }

@@ -37,7 +37,7 @@ static size_t edit_distance(const char *a, const char *b)
     return cost[rows][columns];
 }
 
-void job_hint_offer(struct job_hint *hint, const char *known)
+void hint_offer(struct hint *hint, const char *known)
 {
     size_t length = strlen(known);
     if (strlen(hint->list) + length + 3 < sizeof hint->list) {
@@ -56,7 +56,7 @@ void job_hint_offer(struct job_hint *hint, const char *known)
     }
 }
 
-const char *job_hint_text(struct job_hint *hint)
+const char *hint_text(struct hint *hint)
 {
     hint->text[0] = '\0';
     if (hint->nearest) {

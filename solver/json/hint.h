@@ -4,7 +4,7 @@
 #include <stddef.h>
 
 /* Finds the known word nearest to a wrong one, and lists the known ones. Zero it, set `wrong`. */
-struct job_hint {
+struct hint {
     const char *wrong;
     const char *nearest; /* borrowed; NULL when nothing is near */
     size_t distance;
@@ -14,9 +14,9 @@ struct job_hint {
     char text[1100];
 };
 
-void job_hint_offer(struct job_hint *hint, const char *known);
+void hint_offer(struct hint *hint, const char *known);
 
 /* Such as `did you mean "top"? Known: left, top`. It lives in the hint. */
-const char *job_hint_text(struct job_hint *hint);
+const char *hint_text(struct hint *hint);
 
 #endif

@@ -24,7 +24,7 @@ static void enter(json_t **table, const char *key, int index)
 {
     *table = *table ? *table : json_object();
     if (json_object_set_new_nocheck(*table, key, json_integer(index)) != 0) {
-        job_budget_exhaust();
+        budget_exhaust();
     }
 }
 
@@ -97,12 +97,12 @@ int job_read_reference(struct job_node at, const struct job_names *names, const 
     const char *name = job_read_string(at);
     int index = name ? job_names_find(names, name) : -1;
     if (name && index < 0 && !names->incomplete && !job_report_is_full(at.parser->report)) {
-        struct job_hint hint = {.wrong = name};
+        struct hint hint = {.wrong = name};
         struct job_node table = {.json = names->exact};
         JOB_EACH_ENTRY (entry, &table) {
-            job_hint_offer(&hint, entry.key);
+            hint_offer(&hint, entry.key);
         }
-        job_fault(at, "unknown %s \"%.200s\"; %s", noun, name, job_hint_text(&hint));
+        job_fault(at, "unknown %s \"%.200s\"; %s", noun, name, hint_text(&hint));
     }
     return index;
 }

@@ -29,7 +29,7 @@ struct job_node job_next_entry(const struct job_node *object, const char *key)
 struct job_node job_member(const struct job_node *object, const char *key)
 {
     if (!json_object_get(object->json, key) &&
-        job_budget_work(5.0 * (double)json_object_size(object->json))) {
+        budget_work(5.0 * (double)json_object_size(object->json))) {
         JOB_EACH_ENTRY (entry, object) {
             if (strcasecmp(entry.key, key) == 0) {
                 return entry;
@@ -82,10 +82,10 @@ void job_fault_type(struct job_node at, const char *wanted)
     }
 }
 
-static const char *word_list(struct job_hint *hint, const char *const *words)
+static const char *word_list(struct hint *hint, const char *const *words)
 {
     for (; *words; words++) {
-        job_hint_offer(hint, *words);
+        hint_offer(hint, *words);
     }
     return hint->list;
 }
@@ -121,17 +121,17 @@ static void check_key(struct job_node entry, const char *const *keys)
             return;
         }
     }
-    struct job_hint hint = {.wrong = entry.key};
+    struct hint hint = {.wrong = entry.key};
     word_list(&hint, keys);
     const char *meant = synonym(entry.key, keys);
     hint.nearest = meant ? meant : hint.nearest;
-    job_fault(entry, "unknown key \"%.80s\"; %s", entry.key, job_hint_text(&hint));
+    job_fault(entry, "unknown key \"%.80s\"; %s", entry.key, hint_text(&hint));
 }
 
 bool job_read_object(struct job_node at, const char *const *keys)
 {
     if (!json_is_object(at.json)) {
-        struct job_hint hint = {.wrong = ""};
+        struct hint hint = {.wrong = ""};
         char wanted[sizeof hint.list + 32];
         snprintf(wanted, sizeof wanted, "an object {%s}", word_list(&hint, keys));
         job_fault_type(at, wanted);
@@ -159,7 +159,7 @@ int job_read_variant(struct job_node at, const char *const *keys)
         found = i;
     }
     if (found < 0) {
-        struct job_hint hint = {.wrong = ""};
+        struct hint hint = {.wrong = ""};
         job_fault(at, "needs one of: %s", word_list(&hint, keys));
     }
     return found;

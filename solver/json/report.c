@@ -35,12 +35,12 @@ void job_report_add(struct job_report *report, const char *pointer, const char *
 
 void job_report_shortage(struct job_report *report, size_t memory_cap)
 {
-    enum job_shortage shortage = job_budget_shortage();
-    if (shortage == JOB_SHORT_OF_NOTHING) {
+    enum shortage shortage = budget_shortage();
+    if (shortage == BUDGET_SHORT_OF_NOTHING) {
         return;
     }
     char detail[JOB_DETAIL_SIZE] = "out of memory while reading the job; use a smaller mesh";
-    if (shortage == JOB_SHORT_OF_TIME) {
+    if (shortage == BUDGET_SHORT_OF_TIME) {
         snprintf(detail, sizeof detail,
                  "checking the job would take too long; use fewer regions, probes, sets or edges");
     } else if (memory_cap > 0) {

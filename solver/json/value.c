@@ -110,15 +110,15 @@ static bool spells(const char *text, const char *word)
 int job_read_choice(struct job_node at, const char *const *choices)
 {
     const char *text = json_string_value(at.json);
-    struct job_hint hint = {.wrong = text ? text : ""};
+    struct hint hint = {.wrong = text ? text : ""};
     for (int i = 0; choices[i]; i++) {
         if (text && spells(text, choices[i])) {
             return i;
         }
-        job_hint_offer(&hint, choices[i]);
+        hint_offer(&hint, choices[i]);
     }
     if (text) {
-        job_fault(at, "\"%.80s\" is not available; %s", text, job_hint_text(&hint));
+        job_fault(at, "\"%.80s\" is not available; %s", text, hint_text(&hint));
     } else {
         job_text_append(hint.text, sizeof hint.text, "one of: %s", hint.list);
         job_fault_type(at, hint.text);

@@ -62,7 +62,7 @@ static struct mesh *assemble(struct draft *draft)
         return NULL;
     }
     for (index_t i = 0; i < mesh->node_count; i++) {
-        mesh->nodes[i] = frame_to_job(&model->frame, draft->nodes.items[i]);
+        mesh->nodes[i] = scaling_to_job(&model->scaling, draft->nodes.items[i]);
     }
     index_t place = 0;
     for (index_t i = 0; i < model->cells.count; i++) {

@@ -62,7 +62,7 @@ bool draft_fail(struct draft *draft, int body, const char *reason, struct error 
 static inline vec draft_twin_point(const struct draft *draft, index_t node, vec facing)
 {
     vec at = draft->nodes.items[node];
-    return vec_distance(at, facing) <= draft->model->frame.roundoff ? at : facing;
+    return vec_distance(at, facing) <= draft->model->scaling.roundoff ? at : facing;
 }
 
 #endif

@@ -1,8 +1,7 @@
 /* Nodes and elements to and from Gmsh. */
 #include "mesher/draft.h"
 
-static const int element_types[4] = {KERNEL_POINT, KERNEL_SEGMENT, KERNEL_TRIANGLE,
-                                     KERNEL_TETRAHEDRON};
+static const int element_types[4] = {CAD_POINT, CAD_SEGMENT, CAD_TRIANGLE, CAD_TETRAHEDRON};
 
 static size_t *tags_of(struct pool *pool, index_list nodes)
 {
@@ -24,7 +23,7 @@ void draft_send_nodes(struct draft *draft, struct entity entity, index_list node
             points[i] = draft->nodes.items[nodes.items[i]];
         }
         gmshModelMeshAddNodes(entity.dim, entity.tag, tags, count, (double *)points, 3 * count,
-                              parameters, parameters ? count * entity.dim : 0, kernel_status());
+                              parameters, parameters ? count * entity.dim : 0, cad_status());
     }
     pool_free(&draft->pool, tags);
     pool_free(&draft->pool, points);
@@ -35,7 +34,7 @@ void draft_send_elements(struct draft *draft, struct entity entity, index_list e
     size_t *tags = tags_of(&draft->pool, elements);
     if (tags && elements.count > 0) {
         gmshModelMeshAddElementsByType(entity.tag, element_types[entity.dim], NULL, 0, tags,
-                                       (size_t)elements.count, kernel_status());
+                                       (size_t)elements.count, cad_status());
     }
     pool_free(&draft->pool, tags);
 }
@@ -54,7 +53,7 @@ static struct renumbering collect_nodes(struct draft *draft, struct entity entit
     double *numbers[2] = {NULL, NULL};
     size_t lengths[2] = {0, 0};
     gmshModelMeshGetNodes(&tags, &count, &numbers[0], &lengths[0], &numbers[1], &lengths[1],
-                          entity.dim, entity.tag, 0, 0, kernel_status());
+                          entity.dim, entity.tag, 0, 0, cad_status());
     struct renumbering result = {.first = SIZE_MAX};
     size_t last = 0;
     for (size_t i = 0; i < count; i++) {
@@ -83,7 +82,7 @@ bool draft_collect(struct draft *draft, struct entity entity, index_t known, ind
     size_t *tags = NULL;
     size_t count = 0;
     gmshModelMeshGetElementsByType(element_types[entity.dim], &element_tags, &element_count, &tags,
-                                   &count, entity.tag, 0, 1, kernel_status());
+                                   &count, entity.tag, 0, 1, cad_status());
     bool ok = count > 0 && count < INT32_MAX;
     for (size_t i = 0; ok && i < count; i++) {
         size_t place = tags[i] - inner.first;

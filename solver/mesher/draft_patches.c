@@ -49,21 +49,21 @@ static void choose_entities(struct draft *draft)
     const struct model *model = draft->model;
     int *all = NULL;
     size_t length = 0;
-    gmshModelGetEntities(&all, &length, -1, kernel_status());
-    gmshModelSetVisibility(all, length, 0, 0, kernel_status());
+    gmshModelGetEntities(&all, &length, -1, cad_status());
+    gmshModelSetVisibility(all, length, 0, 0, cad_status());
     gmshFree(all);
     for (index_t i = 0; i < model->patches.count; i++) {
         const struct model_patch *patch = &model->patches.items[i];
         int failures = draft->failures[patch->body];
-        gmshModelSetVisibility((int[]){2, patch->tag}, 2, !is_copy(model, i), 0, kernel_status());
+        gmshModelSetVisibility((int[]){2, patch->tag}, 2, !is_copy(model, i), 0, cad_status());
         gmshModelMeshSetAlgorithm(2, patch->tag,
                                   algorithms[failures % (sizeof(algorithms) / sizeof(*algorithms))],
-                                  kernel_status());
+                                  cad_status());
     }
     for (index_t i = 0; i < model->edges.count; i++) {
         const struct curve *curve = &model->edges.items[i].curve;
         gmshModelSetVisibility((int[]){1, curve->tag}, 2, curve->kind == CURVE_POLE, 0,
-                               kernel_status());
+                               cad_status());
     }
 }
 
@@ -167,13 +167,13 @@ bool draft_patches(struct draft *draft, struct error *error)
     struct patch_sizes sizes = {&draft->sizing, 0};
     /* Gmsh jiggles the nodes by this share of the patch. Its default flattens the finest triangles
      * in 2D, and much less can lose an edge of a cylinder. */
-    kernel_option("Mesh.RandomFactor", model->dim == 2 ? 1e-13 : 1e-10);
+    cad_option("Mesh.RandomFactor", model->dim == 2 ? 1e-13 : 1e-10);
     choose_entities(draft);
     send_edges(draft);
     if (!draft->pool.failed) {
-        gmshModelMeshSetSizeCallback(size_callback, &sizes, kernel_status());
-        kernel_generate(2);
-        gmshModelMeshRemoveSizeCallback(kernel_status());
+        gmshModelMeshSetSizeCallback(size_callback, &sizes, cad_status());
+        cad_generate(2);
+        gmshModelMeshRemoveSizeCallback(cad_status());
     }
     bool ok = true;
     for (index_t i = 0; ok && i < model->patches.count; i++) {
@@ -182,9 +182,9 @@ bool draft_patches(struct draft *draft, struct error *error)
                             error);
         }
     }
-    gmshModelMeshClear(NULL, 0, kernel_status());
+    gmshModelMeshClear(NULL, 0, cad_status());
     /* Gmsh's complaints are no failure in themselves: the mesh is checked here and when whole. */
     struct error ignored;
-    kernel_check(model->job->bodies[draft->culprit].name, ok ? &ignored : error);
+    cad_check(model->job->bodies[draft->culprit].name, ok ? &ignored : error);
     return ok;
 }

@@ -37,17 +37,16 @@ static void send_skin(struct draft *draft, const struct model_cell *cell)
                 LIST_ADD(&draft->pool, nodes, triangles.items[k]);
             }
         }
-        LIST_ADD(&draft->pool, tags,
-                 gmshModelAddDiscreteEntity(2, i + 1, NULL, 0, kernel_status()));
+        LIST_ADD(&draft->pool, tags, gmshModelAddDiscreteEntity(2, i + 1, NULL, 0, cad_status()));
     }
     draft_send_nodes(draft, (struct entity){2, 1}, nodes, NULL);
     for (index_t i = 0; i < tags.count; i++) {
         draft_send_elements(draft, (struct entity){2, i + 1},
                             draft->triangles[cell->faces.items[i]]);
     }
-    int shell = gmshModelGeoAddSurfaceLoop(tags.items, (size_t)tags.count, 1, kernel_status());
-    gmshModelGeoAddVolume(&shell, 1, 1, kernel_status());
-    gmshModelGeoSynchronize(kernel_status());
+    int shell = gmshModelGeoAddSurfaceLoop(tags.items, (size_t)tags.count, 1, cad_status());
+    gmshModelGeoAddVolume(&shell, 1, 1, cad_status());
+    gmshModelGeoSynchronize(cad_status());
     pool_free(&draft->pool, sent);
 }
 
@@ -86,23 +85,23 @@ static bool fill(struct draft *draft, index_t index, index_t known, struct error
 {
     const struct model_cell *cell = &draft->model->cells.items[index];
     struct volume volume = {.sizing = &draft->sizing, .body = cell->body};
-    gmshModelAdd("volume", kernel_status());
+    gmshModelAdd("volume", cad_status());
     send_skin(draft, cell);
     /* Every other attempt at a body leaves the refinement to Gmsh. */
     bool by_gmsh = draft->failures[cell->body] % 2;
-    kernel_option("Mesh.MaxIterDelaunay3D", by_gmsh ? 0 : 1);
-    kernel_option("Mesh.Optimize", by_gmsh);
+    cad_option("Mesh.MaxIterDelaunay3D", by_gmsh ? 0 : 1);
+    cad_option("Mesh.Optimize", by_gmsh);
     if (!draft->pool.failed) {
-        gmshModelMeshSetSizeCallback(size_callback, &volume, kernel_status());
-        kernel_generate(3);
-        gmshModelMeshRemoveSizeCallback(kernel_status());
+        gmshModelMeshSetSizeCallback(size_callback, &volume, cad_status());
+        cad_generate(3);
+        gmshModelMeshRemoveSizeCallback(cad_status());
     }
     index_t first = draft->nodes.count;
     bool ok = draft_collect(draft, (struct entity){3, 1}, known, &draft->tetrahedra[index]);
     draft->culprit = cell->body;
-    bool quiet = kernel_check(draft->model->job->bodies[cell->body].name, error);
-    gmshModelRemove(kernel_status());
-    gmshModelSetCurrent(MODEL_NAME, kernel_status());
+    bool quiet = cad_check(draft->model->job->bodies[cell->body].name, error);
+    gmshModelRemove(cad_status());
+    gmshModelSetCurrent(MODEL_NAME, cad_status());
     if (!quiet || !ok) {
         return quiet && draft_fail(draft, cell->body, "its faces enclose no valid mesh", error);
     }

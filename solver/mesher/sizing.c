@@ -25,7 +25,7 @@ static double default_size(int dim, const struct model_body *body)
 
 static double first_size(const struct model *model, int body)
 {
-    double given = model->job->bodies[body].mesh_size / model->frame.unit;
+    double given = model->job->bodies[body].mesh_size / model->scaling.unit;
     return (given > 0 ? given : default_size(model->dim, &model->bodies[body])) * model->coarsening;
 }
 
@@ -51,7 +51,7 @@ bool sizing_make(struct pool *pool, const struct model *model, shape_size_functi
         .context = context,
         .angle = 2 * M_PI / facets_per_turn,
         /* Below this, rounding would spoil the elements' shapes. */
-        .least = fmax(model->dim == 2 ? 1e-8 : 1e-5, 100 * model->frame.roundoff),
+        .least = fmax(model->dim == 2 ? 1e-8 : 1e-5, 100 * model->scaling.roundoff),
     };
     if (!POOL_ARRAY(pool, sizing->bodies, job->body_count)) {
         return error_no_memory(error);
@@ -64,11 +64,11 @@ bool sizing_make(struct pool *pool, const struct model *model, shape_size_functi
 
 double sizing_in_body(const struct sizing *sizing, int body, vec at)
 {
-    const struct frame *frame = &sizing->model->frame;
+    const struct scaling *scaling = &sizing->model->scaling;
     const struct sizing_body *own = &sizing->bodies[body];
     double size = own->uniform;
     if (sizing->wish) {
-        size = sizing->wish(sizing->context, body, frame_to_job(frame, at)) / frame->unit;
+        size = sizing->wish(sizing->context, body, scaling_to_job(scaling, at)) / scaling->unit;
     }
     if (own->tree.count > 0) {
         size = growth * box_tree_least(&own->tree, at, size / growth);
@@ -116,8 +116,8 @@ static double clearance_from(const struct model_edge *edge, const struct model_e
     }
     /* A neighbour counts only at a sharp angle, and a cusp must not draw endless nodes. */
     double to_end = fmin(vec_distance(at, curve->ends[0]), vec_distance(at, curve->ends[1]));
-    return distance < to_end / 2 - KERNEL_TOLERANCE ? fmax(distance, 1e-3 * edge->curve.radius)
-                                                    : INFINITY;
+    return distance < to_end / 2 - CAD_TOLERANCE ? fmax(distance, 1e-3 * edge->curve.radius)
+                                                 : INFINITY;
 }
 
 /* A chord of length h sags by h^2 / 8R, which must stay well short of the clearance. */

@@ -187,7 +187,7 @@ static bool solve(struct solution *solution, struct pool *pool,
         return false;
     }
     if (options->previous) {
-        contact_memory_recall(options->previous, solution, hint);
+        warm_start_recall(options->previous, solution, hint);
         iterate.hint = hint;
     }
     if (!solvers_run(&problem, method, options->tightenings, &iterate, error)) {

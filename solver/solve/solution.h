@@ -7,7 +7,7 @@
 #include "fem/loads.h"
 #include "solve/condensed.h"
 
-struct contact_memory;
+struct warm_start;
 
 struct solution {
     struct pool pool;
@@ -37,9 +37,9 @@ struct solution {
 };
 
 struct solution_options {
-    const struct contact_memory *previous; /* a start for the iteration, or NULL */
-    double deadline;                       /* see contact_iterate */
-    int tightenings;                       /* see solvers_run */
+    const struct warm_start *previous; /* a start for the iteration, or NULL */
+    double deadline;                   /* see contact_iterate */
+    int tightenings;                   /* see solvers_run */
     double memory; /* bytes that the process may reach; a solve that would pass them is
                       out_of_memory */
 };

@@ -33,46 +33,45 @@ struct contact_sample contact_sample_solved(const struct solution *solution, ind
     return sample_of(solution, solution->solved_forces, multiplier);
 }
 
-bool contact_memory_store(struct contact_memory *memory, const struct solution *solution,
-                          struct error *error)
+bool warm_start_store(struct warm_start *start, const struct solution *solution,
+                      struct error *error)
 {
     const struct mortar *mortar = &solution->mortar;
     int contact_count = solution->space.job->contact_count;
     struct box *boxes = NULL;
-    *memory = (struct contact_memory){0};
-    POOL_ARRAY(&memory->pool, memory->trees, contact_count);
-    POOL_ARRAY(&memory->pool, memory->first, contact_count);
-    POOL_ARRAY(&memory->pool, memory->samples, mortar->multiplier_count);
-    POOL_ARRAY(&memory->pool, boxes, mortar->multiplier_count);
+    *start = (struct warm_start){0};
+    POOL_ARRAY(&start->pool, start->trees, contact_count);
+    POOL_ARRAY(&start->pool, start->first, contact_count);
+    POOL_ARRAY(&start->pool, start->samples, mortar->multiplier_count);
+    POOL_ARRAY(&start->pool, boxes, mortar->multiplier_count);
     index_t count = 0;
     index_t i = 0;
-    for (int contact = 0; contact < contact_count && !memory->pool.failed; contact++) {
-        index_t first = memory->first[contact] = count;
+    for (int contact = 0; contact < contact_count && !start->pool.failed; contact++) {
+        index_t first = start->first[contact] = count;
         for (; i < mortar->multiplier_count && mortar->multipliers[i].contact == contact; i++) {
             if (multiplier_size(&mortar->multipliers[i]) > 0) {
                 vec point = solution->space.points[mortar->multipliers[i].node];
                 boxes[count] = (struct box){point, point};
-                memory->samples[count++] = contact_sample_solved(solution, i);
+                start->samples[count++] = contact_sample_solved(solution, i);
             }
         }
-        boxtree_build(&memory->trees[contact], &memory->pool, &boxes[first], count - first);
+        boxtree_build(&start->trees[contact], &start->pool, &boxes[first], count - first);
     }
-    return !memory->pool.failed || error_no_memory(error);
+    return !start->pool.failed || error_no_memory(error);
 }
 
-void contact_memory_recall(const struct contact_memory *memory, const struct solution *solution,
-                           double *hint)
+void warm_start_recall(const struct warm_start *start, const struct solution *solution,
+                       double *hint)
 {
     for (index_t i = 0; i < solution->mortar.multiplier_count; i++) {
         const struct multiplier *multiplier = &solution->mortar.multipliers[i];
         index_t nearest =
-            boxtree_nearest(&memory->trees[multiplier->contact],
+            boxtree_nearest(&start->trees[multiplier->contact],
                             solution->space.points[multiplier->node], INFINITY, NULL, NULL);
         if (nearest < 0) {
             continue;
         }
-        struct contact_sample sample =
-            memory->samples[memory->first[multiplier->contact] + nearest];
+        struct contact_sample sample = start->samples[start->first[multiplier->contact] + nearest];
         double ratio = multiplier_ratio(multiplier);
         int unknown = multiplier->first;
         if (multiplier->has_pressure) {

@@ -18,19 +18,19 @@ struct contact_sample contact_sample_at(const struct solution *solution, index_t
 /* The same with the solver's own forces, which say better what is open, stuck and slipping. */
 struct contact_sample contact_sample_solved(const struct solution *solution, index_t multiplier);
 
-struct contact_memory {
+struct warm_start {
     struct pool pool;
     struct boxtree *trees; /* for each contact, over its samples' positions */
     index_t *first;        /* each contact's first sample */
     struct contact_sample *samples;
 };
 
-/* The caller releases memory->pool, on failure too. */
-bool contact_memory_store(struct contact_memory *memory, const struct solution *solution,
-                          struct error *error);
+/* The caller releases start->pool, on failure too. */
+bool warm_start_store(struct warm_start *start, const struct solution *solution,
+                      struct error *error);
 
 /* force - r gap for each unknown, from the nearest sample. */
-void contact_memory_recall(const struct contact_memory *memory, const struct solution *solution,
-                           double *hint);
+void warm_start_recall(const struct warm_start *start, const struct solution *solution,
+                       double *hint);
 
 #endif

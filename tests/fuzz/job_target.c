@@ -31,9 +31,9 @@ static void check_body(const struct job *job, const struct job_body *body)
     for (int i = 0; i < body->region_count; i++) {
         check_index(body->regions[i].material, job->material_count);
     }
-    for (int i = 0; i < geometry->loop_count; i++) {
-        fuzz_require(geometry->loops[i].edge_count >= 2);
-        fuzz_require((job_loop_area(&geometry->loops[i]) > 0) == (i == 0));
+    for (int i = 0; i < geometry->outline_count; i++) {
+        fuzz_require(geometry->outlines[i].edge_count >= 2);
+        fuzz_require((job_outline_area(&geometry->outlines[i]) > 0) == (i == 0));
     }
     if (geometry->kind == JOB_MESH) {
         fuzz_check_mesh(&geometry->mesh, job->dim);

@@ -6,11 +6,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     struct import_source source = {0};
     struct error error;
-    job_budget_open(FUZZ_MEMORY_CAP);
+    budget_open(FUZZ_MEMORY_CAP);
     if (import_read_msh((struct job_bytes){(const char *)data, size}, &source, &error)) {
         fuzz_use_source(&source);
     }
     import_source_release(&source);
-    job_budget_close();
+    budget_close();
     return 0;
 }

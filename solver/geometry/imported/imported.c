@@ -63,7 +63,8 @@ static void name_sides(struct imported *imported, const struct job *job, const s
             }
             index_t *set = &grown[side_names[side] + 1];
             if (*set == 0) {
-                *set = names_with(&imported->pool, &imported->names, side_names[side], id) + 1;
+                *set =
+                    boundary_set_with(&imported->pool, &imported->names, side_names[side], id) + 1;
             }
             side_names[side] = *set - 1;
         }

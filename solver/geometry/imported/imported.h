@@ -17,7 +17,7 @@ struct imported {
     /* Every imported body, not yet sorted; NULL if there is none. Facets' nodes are ordered so that
      * faces_normal points outward. */
     struct mesh *mesh;
-    name_table names;
+    boundary_sets names;
     struct imported_face *faces;
 };
 

@@ -10,20 +10,20 @@
 #define CUSP_LENGTH 1e4
 
 struct piece {
-    const struct job_loop *loop;
-    int loop_index;
+    const struct job_outline *outline;
+    int outline_index;
     int index;
     struct box bounds;
 };
 
 static const struct job_edge *edge_of(const struct piece *piece)
 {
-    return &piece->loop->edges[piece->index];
+    return &piece->outline->edges[piece->index];
 }
 
 static vec end_of(const struct piece *piece)
 {
-    return job_edge_end(piece->loop, piece->index);
+    return job_edge_end(piece->outline, piece->index);
 }
 
 static vec direction_of(const struct piece *line)
@@ -75,10 +75,10 @@ static int carriers_meet(const struct piece *a, const struct piece *b, vec point
     return 2;
 }
 
-/* Whether b follows a in their loop, and the point is the vertex between them. */
+/* Whether b follows a in their outline, and the point is the vertex between them. */
 static bool is_joint(const struct piece *a, const struct piece *b, vec point, double tolerance)
 {
-    if (a->loop != b->loop || (a->index + 1) % a->loop->edge_count != b->index) {
+    if (a->outline != b->outline || (a->index + 1) % a->outline->edge_count != b->index) {
         return false;
     }
     double shorter = fmin(box_diagonal(a->bounds), box_diagonal(b->bounds));
@@ -92,8 +92,8 @@ static bool pieces_meet(const struct piece *a, const struct piece *b, double tol
     int count = 6 + (edge_of(b)->is_arc ? carriers_meet(a, b, points + 6)
                                         : carriers_meet(b, a, points + 6));
     for (int i = 0; i < count; i++) {
-        if (job_edge_distance(a->loop, a->index, points[i]) <= tolerance &&
-            job_edge_distance(b->loop, b->index, points[i]) <= tolerance &&
+        if (job_edge_distance(a->outline, a->index, points[i]) <= tolerance &&
+            job_edge_distance(b->outline, b->index, points[i]) <= tolerance &&
             !is_joint(a, b, points[i], tolerance) && !is_joint(b, a, points[i], tolerance)) {
             *at = points[i];
             return true;
@@ -109,21 +109,22 @@ static int compare_left_ends(const void *a, const void *b)
     return (first > second) - (first < second);
 }
 
-/* Adds the pair if it meets and its loops are not listed yet. Returns the new count. */
+/* Adds the pair if it meets and its outlines are not listed yet. Returns the new count. */
 static int test_pair(const struct piece *a, const struct piece *b, double tolerance,
                      struct job_crossing *crossings, int count)
 {
-    if (a->loop_index > b->loop_index || (a->loop == b->loop && a->index > b->index)) {
+    if (a->outline_index > b->outline_index || (a->outline == b->outline && a->index > b->index)) {
         const struct piece *kept = a;
         a = b;
         b = kept;
     }
     for (int i = 0; i < count; i++) {
-        if (crossings[i].loops[0] == a->loop_index && crossings[i].loops[1] == b->loop_index) {
+        if (crossings[i].outlines[0] == a->outline_index &&
+            crossings[i].outlines[1] == b->outline_index) {
             return count;
         }
     }
-    crossings[count] = (struct job_crossing){.loops = {a->loop_index, b->loop_index},
+    crossings[count] = (struct job_crossing){.outlines = {a->outline_index, b->outline_index},
                                              .edges = {a->index, b->index}};
     return count + pieces_meet(a, b, tolerance, &crossings[count].at);
 }
@@ -149,32 +150,32 @@ static int sweep(struct piece *pieces, size_t total, double tolerance,
                 steps += 150;
             }
         }
-        if (!job_budget_work(steps)) {
+        if (!budget_work(steps)) {
             return -1;
         }
     }
     return count;
 }
 
-int job_find_crossings(const struct job_loop *loops, int loop_count, double tolerance,
+int job_find_crossings(const struct job_outline *outlines, int outline_count, double tolerance,
                        struct job_crossing *crossings, int room)
 {
     size_t total = 0;
-    for (int l = 0; l < loop_count; l++) {
-        total += (size_t)loops[l].edge_count;
+    for (int l = 0; l < outline_count; l++) {
+        total += (size_t)outlines[l].edge_count;
     }
     struct pool pool = {0};
     struct piece *pieces = NULL;
-    if (!JOB_ARRAY(&pool, pieces, total)) {
+    if (!BUDGET_ARRAY(&pool, pieces, total)) {
         return -1;
     }
     struct piece *next = pieces;
-    for (int l = 0; l < loop_count; l++) {
-        for (int i = 0; i < loops[l].edge_count; i++) {
-            *next++ = (struct piece){&loops[l], l, i, job_edge_bounds(&loops[l], i)};
+    for (int l = 0; l < outline_count; l++) {
+        for (int i = 0; i < outlines[l].edge_count; i++) {
+            *next++ = (struct piece){&outlines[l], l, i, job_edge_bounds(&outlines[l], i)};
         }
     }
     int count = sweep(pieces, total, tolerance, crossings, room);
-    job_free(&pool, pieces, total * sizeof *pieces);
+    budget_free(&pool, pieces, total * sizeof *pieces);
     return count;
 }

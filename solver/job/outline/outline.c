@@ -21,9 +21,9 @@ bool job_box_holds(struct box box, vec point, double slack)
     return true;
 }
 
-vec job_edge_end(const struct job_loop *loop, int edge)
+vec job_edge_end(const struct job_outline *outline, int edge)
 {
-    return loop->edges[edge + 1 < loop->edge_count ? edge + 1 : 0].start;
+    return outline->edges[edge + 1 < outline->edge_count ? edge + 1 : 0].start;
 }
 
 /* From a to b, in (-pi, pi]. */
@@ -58,11 +58,11 @@ static bool arc_spans(const struct job_edge *arc, vec direction)
     return (angle < 0 ? angle + 2 * M_PI : angle) <= fabs(arc->sweep);
 }
 
-struct box job_edge_bounds(const struct job_loop *loop, int edge)
+struct box job_edge_bounds(const struct job_outline *outline, int edge)
 {
-    const struct job_edge *own = &loop->edges[edge];
+    const struct job_edge *own = &outline->edges[edge];
     struct box bounds = {own->start, own->start};
-    box_include(&bounds, job_edge_end(loop, edge));
+    box_include(&bounds, job_edge_end(outline, edge));
     for (int i = 0; own->is_arc && i < 4; i++) {
         vec direction = vec_scale(i < 2 ? 1 : -1, vec_axis(i % 2));
         if (arc_spans(own, direction)) {
@@ -72,10 +72,10 @@ struct box job_edge_bounds(const struct job_loop *loop, int edge)
     return bounds;
 }
 
-double job_edge_distance(const struct job_loop *loop, int edge, vec point)
+double job_edge_distance(const struct job_outline *outline, int edge, vec point)
 {
-    const struct job_edge *own = &loop->edges[edge];
-    vec end = job_edge_end(loop, edge);
+    const struct job_edge *own = &outline->edges[edge];
+    vec end = job_edge_end(outline, edge);
     if (own->is_arc) {
         vec radial = vec_sub(point, own->center);
         return arc_spans(own, radial)
@@ -88,25 +88,25 @@ double job_edge_distance(const struct job_loop *loop, int edge, vec point)
     return vec_norm(vec_step(offset, -share, along));
 }
 
-struct box job_loop_bounds(const struct job_loop *loop)
+struct box job_outline_bounds(const struct job_outline *outline)
 {
     struct box bounds = box_empty();
-    for (int i = 0; i < loop->edge_count; i++) {
-        struct box edge = job_edge_bounds(loop, i);
+    for (int i = 0; i < outline->edge_count; i++) {
+        struct box edge = job_edge_bounds(outline, i);
         box_include(&bounds, edge.min);
         box_include(&bounds, edge.max);
     }
     return bounds;
 }
 
-double job_loop_area(const struct job_loop *loop)
+double job_outline_area(const struct job_outline *outline)
 {
-    vec origin = loop->edges[0].start;
+    vec origin = outline->edges[0].start;
     double twice = 0;
-    for (int i = 0; i < loop->edge_count; i++) {
-        const struct job_edge *edge = &loop->edges[i];
+    for (int i = 0; i < outline->edge_count; i++) {
+        const struct job_edge *edge = &outline->edges[i];
         twice +=
-            vec_cross(vec_sub(edge->start, origin), vec_sub(job_edge_end(loop, i), origin)).c[2];
+            vec_cross(vec_sub(edge->start, origin), vec_sub(job_edge_end(outline, i), origin)).c[2];
         if (edge->is_arc) {
             twice += edge->radius * edge->radius * (edge->sweep - sin(edge->sweep));
         }
@@ -114,28 +114,28 @@ double job_loop_area(const struct job_loop *loop)
     return twice / 2;
 }
 
-void job_loop_reverse(struct job_loop *loop)
+void job_outline_reverse(struct job_outline *outline)
 {
-    struct job_edge *edges = loop->edges;
+    struct job_edge *edges = outline->edges;
     vec first = edges[0].start;
-    for (int i = 0; i < loop->edge_count; i++) {
-        edges[i].start = i + 1 < loop->edge_count ? edges[i + 1].start : first;
+    for (int i = 0; i < outline->edge_count; i++) {
+        edges[i].start = i + 1 < outline->edge_count ? edges[i + 1].start : first;
         edges[i].sweep = -edges[i].sweep;
     }
-    for (int i = 0, j = loop->edge_count - 1; i < j; i++, j--) {
+    for (int i = 0, j = outline->edge_count - 1; i < j; i++, j--) {
         struct job_edge kept = edges[i];
         edges[i] = edges[j];
         edges[j] = kept;
     }
 }
 
-bool job_loop_encloses(const struct job_loop *loop, vec point)
+bool job_outline_encloses(const struct job_outline *outline, vec point)
 {
     double winding = 0;
-    for (int i = 0; i < loop->edge_count; i++) {
-        const struct job_edge *edge = &loop->edges[i];
+    for (int i = 0; i < outline->edge_count; i++) {
+        const struct job_edge *edge = &outline->edges[i];
         double angle =
-            angle_between(vec_sub(edge->start, point), vec_sub(job_edge_end(loop, i), point));
+            angle_between(vec_sub(edge->start, point), vec_sub(job_edge_end(outline, i), point));
         /* Seen from inside its circle an arc turns one way only, and by more than half its sweep.
          */
         if (edge->is_arc && angle * edge->sweep <= 0 &&

@@ -14,26 +14,26 @@ static const double SAME_SURFACE[] = {1e-4, 0.3};
 static const double MAX_MOVE = 0.6;
 
 /* Orthonormal directions in which the node's move is already decided. */
-struct frame {
+struct directions {
     int count;
     vec axes[3];
 };
 
 struct constraints {
-    struct frame flat; /* these come first, so that flat faces stay flat */
+    struct directions flat; /* these come first, so that flat faces stay flat */
     int curved_count;
     index_t curved[MAX_SURFACES];
 };
 
-static bool extend_frame(struct frame *frame, vec normal, double min_angle)
+static bool add_direction(struct directions *decided, vec normal, double min_angle)
 {
-    for (int i = 0; i < frame->count; i++) {
-        normal = vec_reject(normal, frame->axes[i]);
+    for (int i = 0; i < decided->count; i++) {
+        normal = vec_reject(normal, decided->axes[i]);
     }
-    if (frame->count == 3 || !(vec_norm(normal) > min_angle)) {
+    if (decided->count == 3 || !(vec_norm(normal) > min_angle)) {
         return false;
     }
-    frame->axes[frame->count++] = vec_unit(normal);
+    decided->axes[decided->count++] = vec_unit(normal);
     return true;
 }
 
@@ -58,20 +58,21 @@ static bool add_curved(const struct forest *forest, const struct shape *shape, i
 }
 
 static void add_flat(const struct forest *forest, const struct shape *shape, index_t node,
-                     struct frame *flat)
+                     struct directions *flat)
 {
     const struct forest_node *at = &forest->nodes[node];
     index_t use = -1;
     for (index_t facet; (facet = forest_next_facet(forest, &at->carrier, &use)) >= 0;) {
         index_t surface = forest->given->facet_surface[facet];
         if (shape_form(shape, surface) == SHAPE_FLAT) {
-            extend_frame(flat, shape_project(shape, surface, at->position).normal, SAME_SURFACE[0]);
+            add_direction(flat, shape_project(shape, surface, at->position).normal,
+                          SAME_SURFACE[0]);
         }
     }
 }
 
 static void add_shared_face(const struct forest *forest, const struct forest_cell *a,
-                            const struct forest_cell *b, struct frame *flat)
+                            const struct forest_cell *b, struct directions *flat)
 {
     int dim = forest->dim;
     index_t face[4] = {0};
@@ -85,12 +86,12 @@ static void add_shared_face(const struct forest *forest, const struct forest_cel
         vec origin = forest->nodes[face[0]].position;
         vec across = dim == 2 ? vec_axis(2) : vec_sub(forest->nodes[face[2]].position, origin);
         vec normal = vec_cross(vec_sub(forest->nodes[face[1]].position, origin), across);
-        extend_frame(flat, vec_unit(normal), SAME_SURFACE[0]);
+        add_direction(flat, vec_unit(normal), SAME_SURFACE[0]);
     }
 }
 
 /* A flat interface between materials has no facets, so it is found from the cells. */
-static void add_interfaces(struct forest *forest, index_t node, struct frame *flat)
+static void add_interfaces(struct forest *forest, index_t node, struct directions *flat)
 {
     const int *material = forest->given->cell_material;
     index_t *link = NULL;
@@ -109,18 +110,18 @@ static vec intersect(const struct shape *shape, const struct constraints *constr
                      double min_angle, double tolerance)
 {
     for (int iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
-        struct frame frame = constraints->flat;
+        struct directions decided = constraints->flat;
         vec start = point;
         for (int i = 0; i < constraints->curved_count; i++) {
             struct shape_point foot = shape_project(shape, constraints->curved[i], start);
-            if (extend_frame(&frame, foot.normal, min_angle)) {
-                vec axis = frame.axes[frame.count - 1];
+            if (add_direction(&decided, foot.normal, min_angle)) {
+                vec axis = decided.axes[decided.count - 1];
                 double distance = vec_dot(vec_sub(foot.position, point), foot.normal);
                 point = vec_step(point, distance / vec_dot(axis, foot.normal), axis);
             }
         }
         /* On one surface alone, the first step ends at the foot. */
-        if (frame.count == 1 || vec_distance(point, start) <= tolerance) {
+        if (decided.count == 1 || vec_distance(point, start) <= tolerance) {
             return point;
         }
         if (!isfinite(vec_norm(point))) {
@@ -185,7 +186,7 @@ vec bisect_bend_target(struct forest *forest, const struct shape *shape, index_t
     add_interfaces(forest, node, &own.flat);
     /* An edge with both ends on the surface stays a chord. */
     if (fabs(depth) < 1e-6 * vec_distance(far, at->position) ||
-        !extend_frame(&own.flat, foot.normal, SAME_SURFACE[1])) {
+        !add_direction(&own.flat, foot.normal, SAME_SURFACE[1])) {
         return at->position;
     }
     vec axis = own.flat.axes[own.flat.count - 1];

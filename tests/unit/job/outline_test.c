@@ -84,9 +84,9 @@ static void sound_shapes_are_accepted_with_their_area(void **state)
         const struct job *job =
             expect_job(parse_placed(cases[i / COUNT(placements)].job, placement));
         const struct job_geometry *geometry = &job->bodies[0].geometry;
-        double area = job_loop_area(&geometry->loops[0]) / pow(placement.scale, 2);
+        double area = job_outline_area(&geometry->outlines[0]) / pow(placement.scale, 2);
         assert_near(area, cases[i / COUNT(placements)].area, 1e-7);
-        assert_true(geometry->loop_count == 1 || job_loop_area(&geometry->loops[1]) < 0);
+        assert_true(geometry->outline_count == 1 || job_outline_area(&geometry->outlines[1]) < 0);
     }
 }
 

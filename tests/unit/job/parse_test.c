@@ -62,17 +62,17 @@ static void plane_bodies_arrive(void **state)
     (void)state;
     const struct job *job = load(SEEDS "/job/plane.json");
     const struct job_body *plate = &job->bodies[0];
-    const struct job_loop *loops = plate->geometry.loops;
+    const struct job_outline *outlines = plate->geometry.outlines;
     assert_true(plate->mesh_size == 3 && job->bodies[1].mesh_size == 5);
     assert_vec(plate->body_force, 0, -0.01, 0);
     assert_true(job_field_at(plate->temperature, (vec){{3, 9}}) == 23);
-    assert_vec(loops[0].edges[1].start, 40, 0, 0);
-    assert_string_equal(name_of(loops[0].edges[1].boundary), "right");
-    assert_true(loops[1].is_circle && loops[1].edges[0].sweep == -M_PI);
-    assert_string_equal(name_of(loops[1].edges[1].boundary), "bore");
+    assert_vec(outlines[0].edges[1].start, 40, 0, 0);
+    assert_string_equal(name_of(outlines[0].edges[1].boundary), "right");
+    assert_true(outlines[1].is_circle && outlines[1].edges[0].sweep == -M_PI);
+    assert_string_equal(name_of(outlines[1].edges[1].boundary), "bore");
 
     /* The slot was written counter-clockwise; turned round, each edge keeps its name and shape. */
-    const struct job_edge *slot = loops[2].edges;
+    const struct job_edge *slot = outlines[2].edges;
     assert_vec(slot[0].start, 25, 8, 0);
     assert_vec(slot[0].center, 30, 8, 0);
     assert_near(slot[0].sweep, -M_PI, 1e-14);
@@ -115,7 +115,7 @@ static void solids_arrive(void **state)
     assert_vec(bodies[1].geometry.axis, 0, 3, 4);
     assert_string_equal(name_of(bodies[1].geometry.face_boundary[2]), "side");
     assert_true(bodies[2].geometry.kind == JOB_SPHERE && bodies[2].geometry.radius == 2);
-    assert_true(bodies[3].geometry.from == -1 && bodies[3].geometry.loop_count == 2);
+    assert_true(bodies[3].geometry.from == -1 && bodies[3].geometry.outline_count == 2);
     assert_string_equal(name_of(bodies[4].geometry.face_boundary[1]), "end");
     assert_string_equal(bodies[5].geometry.step_text, "ISO-10303-21;END-ISO-10303-21;");
     assert_int_equal(bodies[5].geometry.step_solid, 1);

@@ -185,7 +185,7 @@ static void overlaps_need_a_contact(void **state)
     };
     for (size_t i = 0; i < COUNT(cases); i++) {
         first_mesh(cases[i].job);
-        assert_int_equal(!shape_check_overlap(parsed, shape, mesh, &failure), cases[i].overlaps);
+        assert_int_equal(!collision_check(parsed, shape, mesh, &failure), cases[i].overlaps);
         if (cases[i].overlaps) {
             assert_int_equal(failure.code, ERROR_INVALID_JOB);
             assert_non_null(strstr(failure.message, "\"a\" and \"b\" overlap"));
