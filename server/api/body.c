@@ -1,3 +1,4 @@
+/* A request's body, gathered as it arrives. */
 #include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>

@@ -1,3 +1,4 @@
+/* Responses: JSON, problem documents and files. */
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>

@@ -1,3 +1,4 @@
+/* The running daemon: starts its store, dispatcher and listener, and stops them in order. */
 #ifndef ABUT_DAEMON_SERVE_H
 #define ABUT_DAEMON_SERVE_H
 

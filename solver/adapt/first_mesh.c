@@ -1,5 +1,7 @@
 #include "adapt/first_mesh.h"
 
+#include "mesher/mesher.h"
+
 /* Under a limit this high, a size that would pass it twice over is taken for a slip in the units.
  */
 static const double HIGH_LIMIT = 1e6;
@@ -14,7 +16,7 @@ bool first_mesh(const struct job *job, struct shape *shape, struct mesh **mesh, 
     double limit = job->limits.max_elements;
     double count = 0;
     for (int body = 0; body < job->body_count; body++) {
-        double cells = shape_first_count(shape, body);
+        double cells = mesher_first_count(shape, body);
         if (limit >= HIGH_LIMIT && cells > 2 * limit) {
             return error_fail(
                 error, ERROR_INVALID_JOB,
@@ -30,11 +32,11 @@ bool first_mesh(const struct job *job, struct shape *shape, struct mesh **mesh, 
     for (int attempt = 0; attempt < ATTEMPTS && (!*mesh || (generated && count > limit));
          attempt++) {
         if (count > limit) {
-            shape_coarsen_first(shape, pow(count / (0.85 * limit), 1.0 / job->dim));
+            mesher_coarsen_first(shape, pow(count / (0.85 * limit), 1.0 / job->dim));
             *coarsened = true;
         }
         mesh_destroy(*mesh);
-        if (!shape_mesh(shape, NULL, NULL, mesh, error)) {
+        if (!mesher_make(shape, NULL, NULL, mesh, error)) {
             return false;
         }
         count = (*mesh)->cell_count;

@@ -1,6 +1,7 @@
 #include "adapt/refine.h"
 
 #include "mesher/bisect/bisect.h"
+#include "mesher/mesher.h"
 
 /* Gmsh's front sometimes stalls at the foot of a steep field; a gentler one is then tried. */
 static const double GENTLER = 0.55;
@@ -45,13 +46,13 @@ bool refine_remesh(struct shape *shape, const struct size_field *field, struct m
     struct pool scratch = {0};
     struct lookup lookup = {.field = *field};
     bool ok = locator_create(&lookup.locator, &scratch, field->space)
-                  ? shape_mesh(shape, size_in_body, &lookup, mesh, error)
+                  ? mesher_make(shape, size_in_body, &lookup, mesh, error)
                   : error_no_memory(error);
     for (int retry = 0; ok && retry < 2 && field->space->dim == 2 && has_needles(&lookup, *mesh);
          retry++) {
         mesh_destroy(*mesh);
         lookup.field.steepest *= GENTLER;
-        ok = shape_mesh(shape, size_in_body, &lookup, mesh, error);
+        ok = mesher_make(shape, size_in_body, &lookup, mesh, error);
     }
     pool_release(&scratch);
     return ok;

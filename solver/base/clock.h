@@ -1,3 +1,4 @@
+/* The clock by which phases are timed and deadlines kept. */
 #ifndef ABUT_BASE_CLOCK_H
 #define ABUT_BASE_CLOCK_H
 

@@ -7,7 +7,8 @@
 #ifndef ABUT_FORMATS_IMPORT_H
 #define ABUT_FORMATS_IMPORT_H
 
-#include "job/job.h"
+#include "base/error.h"
+#include "formats/given_mesh.h"
 #include "json/encoding.h"
 #include "json/name_table.h"
 

@@ -1,3 +1,4 @@
+/* The shapes of elements, and the lists that a reader fills. */
 #include <inttypes.h>
 #include <string.h>
 

@@ -1,17 +1,8 @@
-/* Joins the generated and the imported bodies. The model's faces are the first surfaces. */
 #include "geometry/shape.h"
 
 #include <stdlib.h>
-#include <string.h>
 
-#include "geometry/imported/imported.h"
-#include "mesher/draft.h"
-#include "mesher/sizing.h"
-
-struct shape {
-    struct model model; /* zero when every body is imported */
-    struct imported imported;
-};
+#include "geometry/shape_parts.h"
 
 void shape_prepare(void)
 {
@@ -77,85 +68,4 @@ struct shape_point shape_project(const struct shape *shape, index_t surface, vec
                                                scaling_to_model(scaling, near));
     found.position = scaling_to_job(scaling, found.position);
     return found;
-}
-
-/* Copies a part to the end of a mesh whose counts say how much of it is filled. */
-static void append(struct mesh *mesh, const struct mesh *part, index_t first_surface)
-{
-    size_t dim = (size_t)mesh->dim;
-    memcpy(&mesh->nodes[mesh->node_count], part->nodes, part->node_count * sizeof(vec));
-    if (part->node_temperature) {
-        memcpy(&mesh->node_temperature[mesh->node_count], part->node_temperature,
-               part->node_count * sizeof(double));
-    }
-    memcpy(&mesh->cell_body[mesh->cell_count], part->cell_body, part->cell_count * sizeof(int));
-    memcpy(&mesh->cell_material[mesh->cell_count], part->cell_material,
-           part->cell_count * sizeof(int));
-    for (size_t i = 0; i < part->cell_count * (dim + 1); i++) {
-        mesh->cells[mesh->cell_count * (dim + 1) + i] = mesh->node_count + part->cells[i];
-    }
-    for (size_t i = 0; i < part->facet_count * dim; i++) {
-        mesh->facets[mesh->facet_count * dim + i] = mesh->node_count + part->facets[i];
-    }
-    for (index_t i = 0; i < part->facet_count; i++) {
-        mesh->facet_surface[mesh->facet_count + i] = first_surface + part->facet_surface[i];
-    }
-    mesh->node_count += part->node_count;
-    mesh->cell_count += part->cell_count;
-    mesh->facet_count += part->facet_count;
-}
-
-/* `generated` may be NULL. */
-static struct mesh *with_imported(const struct shape *shape, const struct mesh *generated)
-{
-    const struct mesh *imported = shape->imported.mesh;
-    struct mesh counts = generated ? *generated : (struct mesh){0};
-    struct mesh *mesh = mesh_allocate(imported->dim, counts.node_count + imported->node_count,
-                                      counts.cell_count + imported->cell_count,
-                                      counts.facet_count + imported->facet_count,
-                                      imported->node_temperature != NULL);
-    if (mesh) {
-        mesh->node_count = 0;
-        mesh->cell_count = 0;
-        mesh->facet_count = 0;
-        if (generated) {
-            append(mesh, generated, 0);
-        }
-        append(mesh, imported, shape->model.faces.count);
-    }
-    return mesh;
-}
-
-double shape_first_count(const struct shape *shape, int body)
-{
-    const struct job *job = shape->model.job;
-    return job && job->bodies[body].geometry.kind != JOB_MESH
-               ? sizing_first_count(&shape->model, body)
-               : 0;
-}
-
-void shape_coarsen_first(struct shape *shape, double factor)
-{
-    shape->model.coarsening *= factor;
-}
-
-bool shape_mesh(struct shape *shape, shape_size_function *size, void *context, struct mesh **mesh,
-                struct error *error)
-{
-    *mesh = NULL;
-    struct mesh *whole = NULL;
-    if (shape->model.job && !draft_mesh(&shape->model, size, context, &whole, error)) {
-        return false;
-    }
-    if (shape->imported.mesh) {
-        struct mesh *generated = whole;
-        whole = with_imported(shape, generated);
-        mesh_destroy(generated);
-    }
-    if (!whole || !mesh_finish(whole, NULL, NULL, error)) {
-        mesh_destroy(whole);
-        return error_no_memory(error);
-    }
-    *mesh = whole;
-    return true;
 }

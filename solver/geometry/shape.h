@@ -1,4 +1,4 @@
-/* The true geometry of a job's bodies, which outlives its meshes, and the way to mesh it.
+/* The true geometry of a job's bodies, which outlives its meshes.
  *
  * Boundaries are cut into numbered surfaces (curves in 2D). Each is smooth, belongs to one body and
  * lies wholly inside or outside each named boundary. On an imported body each face of the user's
@@ -38,27 +38,6 @@ bool shape_in_boundary(const struct shape *shape, index_t surface, int boundary)
 
 /* The nearest point of the surface, continued past its edges, to a point near it. */
 struct shape_point shape_project(const struct shape *shape, index_t surface, vec near);
-
-/* The wanted edge length in a body, at a point in it or just outside. Positive and finite. */
-typedef double shape_size_function(void *context, int body, vec at);
-
-/* Meshes every body; the caller owns *mesh. Imported bodies come as given.
- *
- * With no size function this is the first mesh, sized by each body's mesh_size, or else coarse but
- * fine enough to follow the curves. Otherwise edges have about the length asked for, the smaller
- * where two bodies share a surface.
- *
- * Where the two sides of a contact coincide, or are parallel across a small gap or interference,
- * the ends of their overlap are vertices of both, and unless the contact is `independent` their
- * facets match: nodes are equal to the last bit, or face each other along the normal. */
-bool shape_mesh(struct shape *shape, shape_size_function *size, void *context, struct mesh **mesh,
-                struct error *error);
-
-/* About how many cells the first mesh will give a body; 0 for an imported one. */
-double shape_first_count(const struct shape *shape, int body);
-
-/* Multiplies the first mesh's sizes. */
-void shape_coarsen_first(struct shape *shape, double factor);
 
 /* Loads and starts Gmsh ahead of need. Optional. */
 void shape_prepare(void);

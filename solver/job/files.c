@@ -195,7 +195,7 @@ json_t *job_missing_files(const json_t *document)
 {
     struct job_report unread = {0};
     struct job_parser parser = {.report = &unread};
-    struct job_node root = {.parser = &parser, .json = (json_t *)document};
+    struct job_node root = {.report = &unread, .parser = &parser, .json = (json_t *)document};
     struct job_node files = job_member(&root, "files");
     struct job_node bodies = job_member(&root, "bodies");
     struct job_node missing = {.json = json_object()};

@@ -6,6 +6,7 @@
 #include "base/error.h"
 #include "base/pool.h"
 #include "base/vec.h"
+#include "formats/given_mesh.h"
 #include "job/method.h"
 
 enum job_model {
@@ -68,17 +69,6 @@ struct job_outline {
     int edge_count;
     struct job_edge *edges;
     bool is_circle; /* its arcs are one face: a box selects both or neither */
-};
-
-/* An imported mesh: positively oriented simplices, no unused node, at most two cells on a face.
- * The cells round any node are connected through faces. */
-struct job_mesh {
-    index_t node_count;
-    index_t cell_count;
-    vec *nodes;
-    index_t *cells;           /* dim + 1 nodes each */
-    int *cell_material;       /* with the body's regions applied */
-    double *node_temperature; /* NULL unless temperature_change is nodal */
 };
 
 enum job_geometry_kind {

@@ -15,6 +15,22 @@ const char *job_keep(struct job_parser *parser, const char *text)
     return copy ? memcpy(copy, text, size) : "";
 }
 
+const char *job_read_new_name(struct job_node at, struct job_names *names, int index)
+{
+    const char *name = job_read_name(at);
+    if (!name) {
+        names->incomplete = true;
+        return "";
+    }
+    int earlier = job_names_exact(names, name);
+    if (earlier >= 0) {
+        job_fault(at, "duplicate name: entry %d is also \"%s\"; rename one", earlier, name);
+    } else {
+        job_names_add(names, name, index);
+    }
+    return job_keep(at.parser, name);
+}
+
 void job_warn(struct job_parser *parser, const char *format, ...)
 {
     struct job *job = parser->job;
@@ -82,7 +98,7 @@ static void read_job(struct job *job, json_t *document, struct job_report *repor
 {
     struct job_parser parser = {
         .job = job, .report = report, .refusals = json_object(), .cautions = json_object()};
-    struct job_node root = {.parser = &parser, .json = document};
+    struct job_node root = {.report = report, .parser = &parser, .json = document};
     struct job_node files = job_member(&root, "files");
     parser.files = &files;
     if (job_read_object(root, JOB_WORDS("name", "description", "labels", "$schema", "model",

@@ -6,6 +6,7 @@
 
 #include "formats/import.h"
 #include "job/outline/outline.h"
+#include "job/parse.h"
 #include "json/budget.h"
 #include "json/encoding.h"
 #include "json/hint.h"
@@ -53,13 +54,23 @@ void job_warn(struct job_parser *parser, const char *format, ...)
 /* A copy that belongs to the job; "" when memory is short. */
 const char *job_keep(struct job_parser *parser, const char *text);
 
+/* Reads a name that must be new, and enters it. Returns the job's copy, "" after a fault. */
+const char *job_read_new_name(struct job_node at, struct job_names *names, int index);
+
 /* Reads the length of the list at `node`, and gives the job a zeroed array of it. Evaluates to the
  * length, which is 0 after a fault. */
 #define JOB_LIST(node, least, array)                                                               \
     job_list_length(node, least, sizeof(__typeof__(*(array))), &(array))
 int job_list_length(struct job_node at, int least, size_t item_size, void *array_address);
 
-/* settings.c: everything that is not part of the model. */
+/* quantities.c */
+/* {min, max}. Unless it may be flat, it has a positive extent along each axis. */
+bool job_read_box(struct job_node at, int dim, bool may_be_flat, struct box *box);
+
+/* A number, or {value, gradient}. */
+bool job_read_field(struct job_node at, int dim, struct job_field *field);
+
+/* job_settings.c: everything that is not part of the model. */
 void job_read_settings(const struct job_node *root);
 
 /* method.c; after the settings, bodies and contacts. */
@@ -75,29 +86,29 @@ void job_read_estimators(const struct job_node *method);
 void job_read_solver_options(const struct job_node *at);
 void job_read_adaptation_options(const struct job_node *at, bool bisects, bool steps_given);
 
-/* body.c */
+/* bodies.c */
 void job_read_materials(struct job_node at);
 void job_read_bodies(struct job_node at);
 
-/* geometry.c. With body -1 it reads a region, which names no boundaries. An imported mesh is only
- * recognised here. Returns whether the shape is sound. */
+/* body_geometry.c. With body -1 it reads a region, which names no boundaries. An imported mesh is
+ * only recognised here. Returns whether the shape is sound. */
 bool job_read_geometry(struct job_node at, int body, struct job_geometry *geometry);
 
-/* geometry.c: {center, radius} and {base, axis, radius}, which obstacles share. */
+/* body_geometry.c: {center, radius} and {base, axis, radius}, which obstacles share. */
 bool job_read_ball(struct job_node at, int dim, vec *center, double *radius);
 bool job_read_cylinder(struct job_node at, vec *base, vec *axis, double *radius);
 
-/* outline.c: the rectangle, circle or outline in `at` that `key` names, and its holes. */
+/* outline_read.c: the rectangle, circle or outline in `at` that `key` names, and its holes. */
 bool job_read_outlines(struct job_node at, const char *key, int body,
                        struct job_geometry *geometry);
 
-/* imported.c: the mesh of the body at `at`, with its regions, temperatures and boundaries. */
+/* mesh_body.c: the mesh of the body at `at`, with its regions, temperatures and boundaries. */
 bool job_read_imported(struct job_node at, int body);
 
 /* inline.c */
 bool job_read_inline_mesh(struct job_node at, struct import_source *source);
 
-/* step.c */
+/* step_body.c */
 bool job_read_step(struct job_node at, struct job_geometry *geometry);
 
 /* files.c. The bytes of a named file last as long as the parser. */

@@ -1,3 +1,4 @@
+/* "Did you mean": the cure for a misspelt key or name. */
 #ifndef ABUT_JSON_HINT_H
 #define ABUT_JSON_HINT_H
 

@@ -1,8 +1,10 @@
 #include "json/name_table.h"
 
 #include <ctype.h>
+#include <string.h>
 
-#include "job/parser.h"
+#include "json/budget.h"
+#include "json/hint.h"
 #include "json/report.h"
 
 static bool fold(const char *name, char folded[JOB_FULL_NAME_SIZE])
@@ -76,27 +78,11 @@ const char *job_read_name(struct job_node at)
     return name && job_check_name(at, name) ? name : NULL;
 }
 
-const char *job_read_new_name(struct job_node at, struct job_names *names, int index)
-{
-    const char *name = job_read_name(at);
-    if (!name) {
-        names->incomplete = true;
-        return "";
-    }
-    int earlier = job_names_exact(names, name);
-    if (earlier >= 0) {
-        job_fault(at, "duplicate name: entry %d is also \"%s\"; rename one", earlier, name);
-    } else {
-        job_names_add(names, name, index);
-    }
-    return job_keep(at.parser, name);
-}
-
 int job_read_reference(struct job_node at, const struct job_names *names, const char *noun)
 {
     const char *name = job_read_string(at);
     int index = name ? job_names_find(names, name) : -1;
-    if (name && index < 0 && !names->incomplete && !job_report_is_full(at.parser->report)) {
+    if (name && index < 0 && !names->incomplete && !job_report_is_full(at.report)) {
         struct hint hint = {.wrong = name};
         struct job_node table = {.json = names->exact};
         JOB_EACH_ENTRY (entry, &table) {

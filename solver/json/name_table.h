@@ -31,9 +31,6 @@ bool job_check_name(struct job_node at, const char *name);
 /* The document's own string, or NULL after a fault. */
 const char *job_read_name(struct job_node at);
 
-/* Reads a name that must be new, and enters it. Returns the job's copy, "" after a fault. */
-const char *job_read_new_name(struct job_node at, struct job_names *names, int index);
-
 /* Reads a reference to a `noun`. Returns its index, or -1 after a fault. */
 int job_read_reference(struct job_node at, const struct job_names *names, const char *noun);
 

@@ -3,15 +3,18 @@
 
 #include <stdarg.h>
 #include <stdio.h>
+#include <string.h>
 #include <strings.h>
 
-#include "job/parser.h"
+#include "json/budget.h"
+#include "json/hint.h"
 #include "json/report.h"
 
 static struct job_node child(const struct job_node *parent, const char *key, size_t index,
                              json_t *json)
 {
-    return (struct job_node){parent->parser, parent, key, index, json_is_null(json) ? NULL : json};
+    return (struct job_node){
+        parent->report, parent->parser, parent, key, index, json_is_null(json) ? NULL : json};
 }
 
 struct job_node job_entry(const struct job_node *object, const char *key)
@@ -54,7 +57,7 @@ static void write_pointer(const struct job_node *node, char pointer[JOB_POINTER_
 
 void job_fault(struct job_node at, const char *format, ...)
 {
-    if (job_report_is_full(at.parser->report)) {
+    if (job_report_is_full(at.report)) {
         return;
     }
     char pointer[JOB_POINTER_SIZE] = "";
@@ -64,7 +67,7 @@ void job_fault(struct job_node at, const char *format, ...)
     vsnprintf(detail, sizeof detail, format, arguments);
     va_end(arguments);
     write_pointer(&at, pointer);
-    job_report_add(at.parser->report, pointer, detail);
+    job_report_add(at.report, pointer, detail);
 }
 
 void job_fault_type(struct job_node at, const char *wanted)
@@ -138,7 +141,7 @@ bool job_read_object(struct job_node at, const char *const *keys)
         return false;
     }
     JOB_EACH_ENTRY (entry, &at) {
-        if (!job_report_is_full(at.parser->report)) {
+        if (!job_report_is_full(at.report)) {
             check_key(entry, keys);
         }
     }

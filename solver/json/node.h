@@ -3,7 +3,10 @@
 #ifndef ABUT_JSON_NODE_H
 #define ABUT_JSON_NODE_H
 
-#include "job/parse.h"
+#include <jansson.h>
+
+#include "base/vec.h"
+#include "json/report.h"
 
 /* Leaves room to multiply a few such numbers together. */
 #define JOB_LARGEST_NUMBER 1e50
@@ -12,7 +15,8 @@ struct job_parser;
 
 /* A place in the document. It borrows its parent, so it must not outlive that variable. */
 struct job_node {
-    struct job_parser *parser;
+    struct job_report *report;
+    struct job_parser *parser; /* handed down for the readers of the sections; not used here */
     const struct job_node *parent;
     const char *key; /* NULL in an array */
     size_t index;
@@ -76,11 +80,5 @@ bool job_read_vector(struct job_node at, int dim, vec *vector);
 
 /* A vector that is not zero. */
 bool job_read_direction(struct job_node at, int dim, vec *vector);
-
-/* {min, max}. Unless it may be flat, it has a positive extent along each axis. */
-bool job_read_box(struct job_node at, int dim, bool may_be_flat, struct box *box);
-
-/* A number, or {value, gradient}. */
-bool job_read_field(struct job_node at, int dim, struct job_field *field);
 
 #endif

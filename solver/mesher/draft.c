@@ -143,7 +143,7 @@ static bool attempt(struct draft *draft, struct mesh **mesh, struct error *error
     return *mesh ? verify(draft, *mesh, error) : error_no_memory(error);
 }
 
-bool draft_mesh(const struct model *model, shape_size_function *size, void *context,
+bool draft_mesh(const struct model *model, mesher_size_function *size, void *context,
                 struct mesh **mesh, struct error *error)
 {
     *mesh = NULL;

@@ -27,7 +27,7 @@ struct draft {
 
 /* Meshes the generated bodies, in the job's coordinates. Surfaces are the model's faces. The caller
  * owns *mesh, which is not yet sorted. */
-bool draft_mesh(const struct model *model, shape_size_function *size, void *context,
+bool draft_mesh(const struct model *model, mesher_size_function *size, void *context,
                 struct mesh **mesh, struct error *error);
 
 /* The stages of draft_mesh. */

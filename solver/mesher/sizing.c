@@ -37,7 +37,7 @@ double sizing_first_count(const struct model *model, int body)
                 measures->skin_measure / (unit_measure[2] * size * size));
 }
 
-bool sizing_make(struct pool *pool, const struct model *model, shape_size_function *wish,
+bool sizing_make(struct pool *pool, const struct model *model, mesher_size_function *wish,
                  void *context, struct sizing *sizing, struct error *error)
 {
     const struct job *job = model->job;

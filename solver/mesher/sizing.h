@@ -5,6 +5,7 @@
 
 #include "base/box_index.h"
 #include "geometry/model.h"
+#include "mesher/mesher.h"
 
 struct sizing_body {
     double uniform; /* the first mesh's size */
@@ -16,7 +17,7 @@ struct sizing_body {
 
 struct sizing {
     const struct model *model;
-    shape_size_function *wish; /* NULL for the first mesh */
+    mesher_size_function *wish; /* NULL for the first mesh */
     void *context;
     double angle; /* the most that a facet turns through, in radians */
     double least;
@@ -27,7 +28,7 @@ struct sizing {
 double sizing_first_count(const struct model *model, int body);
 
 /* The pool owns the arrays. */
-bool sizing_make(struct pool *pool, const struct model *model, shape_size_function *wish,
+bool sizing_make(struct pool *pool, const struct model *model, mesher_size_function *wish,
                  void *context, struct sizing *sizing, struct error *error);
 
 double sizing_in_body(const struct sizing *sizing, int body, vec at);

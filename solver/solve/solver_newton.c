@@ -1,3 +1,4 @@
+/* The default solver: Newton's method, and a fixed point to bring it near if it fails alone. */
 #include <math.h>
 #include <string.h>
 

@@ -27,7 +27,7 @@ struct statistics {
     double worst_quality;
 };
 
-static struct statistics measure(shape_size_function *size, void *context)
+static struct statistics measure(mesher_size_function *size, void *context)
 {
     struct statistics result = {.shortest = INFINITY, .worst_quality = 1};
     int dim = mesh->dim;

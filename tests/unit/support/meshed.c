@@ -112,10 +112,10 @@ static void audit_cells(void)
     assert_int_equal(used, mesh->node_count);
 }
 
-static bool make_mesh(shape_size_function *size, void *context)
+static bool make_mesh(mesher_size_function *size, void *context)
 {
     mesh_destroy(mesh);
-    if (!shape_mesh(shape, size, context, &mesh, &failure)) {
+    if (!mesher_make(shape, size, context, &mesh, &failure)) {
         return false;
     }
     audit_cells();
@@ -145,7 +145,7 @@ void first_mesh(const char *job)
     }
 }
 
-void remesh(shape_size_function *size, void *context)
+void remesh(mesher_size_function *size, void *context)
 {
     if (!make_mesh(size, context)) {
         fail_msg("%s", failure.message);

@@ -3,6 +3,7 @@
 #define ABUT_TESTS_SUPPORT_MESHED_H
 
 #include "geometry/shape.h"
+#include "mesher/mesher.h"
 #include "support/parsed.h"
 
 /* Bodies "a" and "b", with a contact between two boundaries or with none. */
@@ -21,7 +22,7 @@ extern struct error failure;
 bool try_mesh(const char *job, const char *step);
 
 void first_mesh(const char *job);
-void remesh(shape_size_function *size, void *context);
+void remesh(mesher_size_function *size, void *context);
 
 /* The size that the context points at. */
 double uniform_size(void *context, int body, vec at);

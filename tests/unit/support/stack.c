@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "job/parse.h"
+#include "mesher/mesher.h"
 #include "support/stack.h"
 
 struct maker {
@@ -154,7 +155,7 @@ void stack_solve(struct stack *stack, int dim, int degree, uint64_t seed)
     free(text);
     struct solution_options options = {.memory = INFINITY};
     if (!stack->job || !shape_create(stack->job, &stack->shape, &error) ||
-        !shape_mesh(stack->shape, NULL, NULL, &stack->mesh, &error) ||
+        !mesher_make(stack->shape, NULL, NULL, &stack->mesh, &error) ||
         !solution_compute(&stack->solution, stack->job, stack->shape, stack->mesh, &options,
                           &error) ||
         !estimate_compute(&stack->estimate, &stack->solution, &error)) {

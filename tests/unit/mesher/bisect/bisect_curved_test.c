@@ -9,6 +9,7 @@
 #include "job/parse.h"
 #include "mesher/bisect/audit.h"
 #include "mesher/bisect/bisect.h"
+#include "mesher/mesher.h"
 
 /* Written with ' for ". */
 struct example {
@@ -52,7 +53,7 @@ static void refinement_follows_the_shape(void **state)
     struct mesh *fine = NULL;
     struct error error;
     assert_true(shape_create(job, &shape, &error));
-    assert_true(shape_mesh(shape, NULL, NULL, &coarse, &error));
+    assert_true(mesher_make(shape, NULL, NULL, &coarse, &error));
     int generations = 2 * job->dim; /* quarters the edges, so the error falls about 16 times */
     assert_true(
         bisect_mesh(job, shape, coarse, below_generation, &generations, INT32_MAX, &fine, &error));
