@@ -34,6 +34,12 @@ struct pairing {
  * pairing->pool, on failure too. */
 bool pairing_create(struct pairing *pairing, const struct space *space, struct error *error);
 
+/* Turns a vector that refers to a contact's carrier into one for the first side in `between`. */
+static inline double pairing_sign(const struct pairing *pairing, int contact)
+{
+    return pairing->carrier[contact] == 0 ? 1 : -1;
+}
+
 /* Is this the first piece of its face, in its contact? */
 static inline bool pairing_starts_face(const struct pairing *pairing, index_t index)
 {

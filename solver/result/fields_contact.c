@@ -81,7 +81,7 @@ static struct snapshot_contact_point point_at(const struct loop_step *step, inde
     const struct multiplier *multiplier = &solution->mortar.multipliers[index];
 
     const struct piece *piece = &solution->pairing.pieces[multiplier->piece];
-    double sign = solution->pairing.carrier[multiplier->contact] == 0 ? 1 : -1;
+    double sign = pairing_sign(&solution->pairing, multiplier->contact);
     struct contact_point point;
     piece_face_point(&solution->pairing, piece,
                      basis_point(solution->space.dim - 1, multiplier->local), &point);
@@ -112,7 +112,7 @@ static void complete_point(struct snapshot_contact_point *point, const struct so
     if (slips || vec_norm(point->shear) > point->friction_limit) {
         point->shear = vec_scale(point->friction_limit, vec_unit(point->shear));
     }
-    double sign = solution->pairing.carrier[point->contact] == 0 ? 1 : -1;
+    double sign = pairing_sign(&solution->pairing, point->contact);
     point->traction = vec_step(point->shear, sign * point->pressure, multiplier->axes[0]);
 }
 

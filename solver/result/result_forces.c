@@ -41,7 +41,7 @@ static json_t *describe_contact(const struct loop_step *step, const struct snaps
 {
     const struct solution *solution = step->solution;
     const struct space *space = &solution->space;
-    double scale = space->job->thickness * (solution->pairing.carrier[contact] == 0 ? 1 : -1);
+    double scale = space->job->thickness * pairing_sign(&solution->pairing, contact);
     vec force = {{0}};
     for (index_t i = 0; i < solution->pairing.piece_count; i++) {
         const struct piece *piece = &solution->pairing.pieces[i];

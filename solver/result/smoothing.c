@@ -53,7 +53,7 @@ static void gather_piece(struct fit *fits, const struct solution *solution,
 {
     const struct quadrature *rule = &solution->mortar.rule;
     int count = term_count(&solution->space);
-    double sign = solution->pairing.carrier[piece->contact] == 0 ? 1 : -1;
+    double sign = pairing_sign(&solution->pairing, piece->contact);
     for (int q = 0; q < rule->count; q++) {
         struct contact_point point;
         piece_point(&solution->pairing, piece, rule->points[q], &point);

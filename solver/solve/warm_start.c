@@ -1,10 +1,5 @@
 #include "solve/warm_start.h"
 
-static double side_sign(const struct solution *solution, const struct multiplier *multiplier)
-{
-    return solution->pairing.carrier[multiplier->contact] == 0 ? 1 : -1;
-}
-
 static struct contact_sample sample_of(const struct solution *solution, const double *forces,
                                        index_t index)
 {
@@ -16,7 +11,8 @@ static struct contact_sample sample_of(const struct solution *solution, const do
         sample.gap = solution->gaps[unknown++];
     }
     for (int i = 0; i < multiplier->tangent_count; i++, unknown++) {
-        vec tangent = vec_scale(side_sign(solution, multiplier), multiplier->axes[1 + i]);
+        vec tangent = vec_scale(pairing_sign(&solution->pairing, multiplier->contact),
+                                multiplier->axes[1 + i]);
         sample.shear = vec_step(sample.shear, forces[unknown] / multiplier->mass, tangent);
         sample.slip = vec_step(sample.slip, solution->gaps[unknown], tangent);
     }
@@ -79,8 +75,8 @@ void warm_start_recall(const struct warm_start *start, const struct solution *so
         }
         vec trial = vec_step(vec_scale(multiplier->mass, sample.shear), -ratio, sample.slip);
         for (int k = 0; k < multiplier->tangent_count; k++) {
-            hint[unknown++] =
-                side_sign(solution, multiplier) * vec_dot(trial, multiplier->axes[1 + k]);
+            hint[unknown++] = pairing_sign(&solution->pairing, multiplier->contact) *
+                              vec_dot(trial, multiplier->axes[1 + k]);
         }
     }
 }
