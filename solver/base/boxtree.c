@@ -18,24 +18,23 @@ static double center(const struct box *box, int axis)
 }
 
 /* Hoare's selection: puts the items before `middle` at or below those after it. */
-static void split_at(const struct box *boxes, index_t *items, index_t count, index_t middle,
-                     int axis)
+static void split_at(struct boxtree_item *items, index_t count, index_t middle, int axis)
 {
     index_t low = 0;
     index_t high = count - 1;
     while (low < high) {
-        double pivot = center(&boxes[items[middle]], axis);
+        double pivot = center(&items[middle].box, axis);
         index_t i = low;
         index_t j = high;
         while (i <= j) {
-            while (center(&boxes[items[i]], axis) < pivot) {
+            while (center(&items[i].box, axis) < pivot) {
                 i++;
             }
-            while (center(&boxes[items[j]], axis) > pivot) {
+            while (center(&items[j].box, axis) > pivot) {
                 j--;
             }
             if (i <= j) {
-                index_t item = items[i];
+                struct boxtree_item item = items[i];
                 items[i++] = items[j];
                 items[j--] = item;
             }
@@ -45,42 +44,34 @@ static void split_at(const struct box *boxes, index_t *items, index_t count, ind
     }
 }
 
-static void build(struct boxtree_node *nodes, index_t at, const struct box *boxes, index_t *items,
-                  index_t count)
+static void build(struct boxtree_node *nodes, index_t at, struct boxtree_item *items, index_t count)
 {
     struct box box = box_empty();
     for (index_t i = 0; i < count; i++) {
-        box_include(&box, boxes[items[i]].min);
-        box_include(&box, boxes[items[i]].max);
+        box_merge(&box, items[i].box);
     }
-    nodes[at] = (struct boxtree_node){.box = box, .right = -1, .item = items[0]};
+    nodes[at] = (struct boxtree_node){.box = box, .right = -1, .item = items[0].id};
     if (count == 1) {
         return;
     }
     int axis = box_widest_axis(box);
     index_t half = count / 2;
-    split_at(boxes, items, count, half, axis);
+    split_at(items, count, half, axis);
     nodes[at].right = at + 2 * half;
-    build(nodes, at + 1, boxes, items, half);
-    build(nodes, nodes[at].right, boxes, items + half, count - half);
+    build(nodes, at + 1, items, half);
+    build(nodes, nodes[at].right, items + half, count - half);
 }
 
-bool boxtree_build(struct boxtree *tree, struct pool *pool, const struct box *boxes, index_t count)
+bool boxtree_build(struct boxtree *tree, struct pool *pool, boxtree_items *items)
 {
     tree->nodes = NULL;
-    if (count == 0) {
-        return true;
+    if (items->count > 0 && !pool->failed &&
+        POOL_ARRAY(pool, tree->nodes, 2 * (size_t)items->count - 1)) {
+        build(tree->nodes, 0, items->items, items->count);
     }
-    index_t *items = NULL;
-    if (!POOL_ARRAY(pool, items, count) || !POOL_ARRAY(pool, tree->nodes, 2 * (size_t)count - 1)) {
-        return false;
-    }
-    for (index_t i = 0; i < count; i++) {
-        items[i] = i;
-    }
-    build(tree->nodes, 0, boxes, items, count);
-    pool_free(pool, items);
-    return true;
+    pool_free(pool, items->items);
+    *items = (boxtree_items){0};
+    return !pool->failed;
 }
 
 void boxtree_search(const struct boxtree *tree, bool (*test)(void *context, const struct box *box),
@@ -101,6 +92,33 @@ void boxtree_search(const struct boxtree *tree, bool (*test)(void *context, cons
             stack[depth++] = at + 1;
         }
     }
+}
+
+struct meeting {
+    struct box box;
+    bool (*accept)(void *context, index_t item);
+    void *context;
+    bool found;
+};
+
+static bool meets(void *context, const struct box *box)
+{
+    const struct meeting *meeting = context;
+    return !meeting->found && box_gap(*box, meeting->box) == 0;
+}
+
+static void offer(void *context, index_t item)
+{
+    struct meeting *meeting = context;
+    meeting->found = meeting->accept(meeting->context, item);
+}
+
+bool boxtree_any(const struct boxtree *tree, struct box box,
+                 bool (*accept)(void *context, index_t item), void *context)
+{
+    struct meeting meeting = {box, accept, context, false};
+    boxtree_search(tree, meets, offer, &meeting);
+    return meeting.found;
 }
 
 index_t boxtree_nearest(const struct boxtree *tree, vec point, double limit,

@@ -115,4 +115,21 @@ static inline double box_squared_distance(const struct box *box, vec point)
     return sum;
 }
 
+static inline void box_merge(struct box *box, struct box other)
+{
+    box_include(box, other.min);
+    box_include(box, other.max);
+}
+
+/* Zero if they meet. */
+static inline double box_gap(struct box a, struct box b)
+{
+    double sum = 0;
+    for (int i = 0; i < 3; i++) {
+        double gap = fmax(b.min.c[i] - a.max.c[i], a.min.c[i] - b.max.c[i]);
+        sum += gap > 0 ? gap * gap : 0;
+    }
+    return sqrt(sum);
+}
+
 #endif

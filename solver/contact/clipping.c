@@ -12,23 +12,16 @@ static const double WHOLE_CURVED = 0.02;
 bool face_index_build(struct face_index *index, struct pool *pool, const struct space *space,
                       const struct job_selection *selection)
 {
-    struct box *boxes = NULL;
-    index->count = 0;
-    if (!POOL_ARRAY(pool, index->faces, space->outer_count) ||
-        !POOL_ARRAY(pool, boxes, space->outer_count)) {
-        return false;
-    }
+    boxtree_items items = {0};
+    *index = (struct face_index){0};
     for (index_t k = 0; k < space->outer_count; k++) {
         index_t face = space->outer_faces[k];
         if (!selection || space_face_selected(space, face, *selection)) {
-            boxes[index->count] = box_empty();
-            for (int i = 0; i < space->dim; i++) {
-                box_include(&boxes[index->count], space->points[space_face_node(space, face, i)]);
-            }
-            index->faces[index->count++] = face;
+            LIST_ADD(pool, items, ((struct boxtree_item){space_face_box(space, face), face}));
+            LIST_ADD(pool, index->faces, face);
         }
     }
-    return boxtree_build(&index->tree, pool, boxes, index->count);
+    return boxtree_build(&index->tree, pool, &items);
 }
 
 static void append(const struct clipping *clipping, const struct piece *piece)
@@ -115,11 +108,11 @@ static int body_of(const struct space *space, index_t face)
     return space->mesh->cell_body[space_face_cell(space, face)];
 }
 
-static void test_screen(void *context, index_t item)
+static void test_screen(void *context, index_t face)
 {
     struct search *search = context;
     const struct space *space = search->space;
-    index_t face = search->clipping->screen->faces[item];
+
     int body = body_of(space, face);
     if (face == search->piece.face || face == search->piece.other ||
         (body != body_of(space, search->piece.face) &&
@@ -199,7 +192,7 @@ static void pair_faces(void *context, index_t item)
     struct pairing *pairing = search->clipping->pairing;
     int dim = space->dim;
     struct piece piece = search->piece;
-    piece.other = search->clipping->other->faces[item];
+    piece.other = item;
     struct face_geometry other = space_face_geometry(space, piece.other);
     if (vec_dot(other.normal, piece.direction) < FACING) {
         return;
@@ -244,8 +237,7 @@ static double face_distance(void *context, index_t item)
 {
     const struct search *search = context;
     int dim = search->space->dim;
-    struct face_geometry face =
-        space_face_geometry(search->space, search->clipping->other->faces[item]);
+    struct face_geometry face = space_face_geometry(search->space, item);
     return vec_distance(search->origin, face_nearest(&face, dim, search->origin));
 }
 
@@ -265,8 +257,8 @@ static void choose_direction(struct search *search)
     }
     index_t nearest =
         boxtree_nearest(&other->tree, search->origin, INFINITY, face_distance, search);
-    if (nearest >= 0 && form_of(space, other->faces[nearest]) == SHAPE_FLAT) {
-        index_t surface = space->face_surface[other->faces[nearest]];
+    if (nearest >= 0 && form_of(space, nearest) == SHAPE_FLAT) {
+        index_t surface = space->face_surface[nearest];
         piece->direction = shape_project(space->shape, surface, search->origin).normal;
         piece->fixed = true;
     }

@@ -6,8 +6,7 @@
 #include "contact/pairing.h"
 
 struct face_index {
-    index_t count;
-    index_t *faces;
+    index_list faces;
     struct boxtree tree;
 };
 

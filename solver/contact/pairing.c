@@ -93,8 +93,8 @@ static void pair_bodies(struct clipping clipping, const struct face_index sides[
         int side = preferred ^ turn;
         starts[turn] = pairing->piece_count;
         clipping.other = &sides[1 - side];
-        for (index_t k = 0; k < sides[side].count; k++) {
-            clip_to_body(&clipping, sides[side].faces[k]);
+        for (index_t k = 0; k < sides[side].faces.count; k++) {
+            clip_to_body(&clipping, sides[side].faces.items[k]);
         }
         merits[turn] = judge(pairing, starts[turn]);
     }
@@ -120,7 +120,7 @@ static bool pair_contact(struct clipping clipping, struct pool *scratch, struct 
         }
     }
     if (sides[0].obstacle < 0 && sides[1].obstacle < 0) {
-        if (!screen->faces && !face_index_build(screen, scratch, space, NULL)) {
+        if (!screen->tree.nodes && !face_index_build(screen, scratch, space, NULL)) {
             return false;
         }
         clipping.screen = screen;
@@ -128,8 +128,8 @@ static bool pair_contact(struct clipping clipping, struct pool *scratch, struct 
     } else {
         int side = sides[0].obstacle >= 0;
         clipping.pairing->carrier[clipping.contact] = side;
-        for (index_t k = 0; k < faces[side].count; k++) {
-            clip_to_obstacle(&clipping, faces[side].faces[k],
+        for (index_t k = 0; k < faces[side].faces.count; k++) {
+            clip_to_obstacle(&clipping, faces[side].faces.items[k],
                              &space->job->obstacles[sides[1 - side].obstacle]);
         }
     }

@@ -3,28 +3,17 @@
 bool locator_create(struct locator *locator, struct pool *pool, const struct space *space)
 {
     const struct mesh *mesh = space->mesh;
-    struct box *boxes = NULL;
     *locator = (struct locator){.space = space};
-    if (!POOL_ARRAY(pool, locator->trees, space->job->body_count) ||
-        !POOL_ARRAY(pool, locator->first_cell, space->job->body_count) ||
-        !POOL_ARRAY(pool, boxes, mesh->cell_count)) {
-        return false;
-    }
+    bool ok = POOL_ARRAY(pool, locator->trees, space->job->body_count) != NULL;
     index_t cell = 0;
-    for (int body = 0; body < space->job->body_count; body++) {
-        index_t first = locator->first_cell[body] = cell;
+    for (int body = 0; ok && body < space->job->body_count; body++) {
+        boxtree_items cells = {0};
         for (; cell < mesh->cell_count && mesh->cell_body[cell] == body; cell++) {
-            boxes[cell] = box_empty();
-            for (int i = 0; i <= space->dim; i++) {
-                box_include(&boxes[cell], space->points[space_cell_nodes(space, cell)[i]]);
-            }
+            LIST_ADD(pool, cells, ((struct boxtree_item){space_cell_box(space, cell), cell}));
         }
-        if (!boxtree_build(&locator->trees[body], pool, &boxes[first], cell - first)) {
-            return false;
-        }
+        ok = boxtree_build(&locator->trees[body], pool, &cells);
     }
-    pool_free(pool, boxes);
-    return true;
+    return ok;
 }
 
 struct location location_in_cell(const struct space *space, index_t cell, vec point)
@@ -49,14 +38,14 @@ struct location location_in_cell(const struct space *space, index_t cell, vec po
 
 struct query {
     const struct space *space;
-    index_t first_cell;
+
     vec point;
 };
 
 static double cell_distance(void *context, index_t item)
 {
     const struct query *query = context;
-    return location_in_cell(query->space, query->first_cell + item, query->point).distance;
+    return location_in_cell(query->space, item, query->point).distance;
 }
 
 struct location locator_find(struct locator *locator, int body, vec point)
@@ -68,8 +57,8 @@ struct location locator_find(struct locator *locator, int body, vec point)
             return location;
         }
     }
-    struct query query = {space, locator->first_cell[body], point};
+    struct query query = {space, point};
     index_t item = boxtree_nearest(&locator->trees[body], point, INFINITY, cell_distance, &query);
-    locator->latest = query.first_cell + (item > 0 ? item : 0);
+    locator->latest = item >= 0 ? item : locator->latest;
     return location_in_cell(space, locator->latest, point);
 }

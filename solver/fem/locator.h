@@ -8,7 +8,7 @@
 struct locator {
     const struct space *space; /* borrowed */
     struct boxtree *trees;     /* for each body */
-    index_t *first_cell;
+
     index_t latest; /* tried first: successive points are usually close */
 };
 

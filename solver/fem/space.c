@@ -248,6 +248,24 @@ bool space_create(struct space *space, const struct job *job, const struct shape
     return attach_facets(space, error);
 }
 
+struct box space_cell_box(const struct space *space, index_t cell)
+{
+    struct box box = box_empty();
+    for (int i = 0; i <= space->dim; i++) {
+        box_include(&box, space->points[space_cell_nodes(space, cell)[i]]);
+    }
+    return box;
+}
+
+struct box space_face_box(const struct space *space, index_t face)
+{
+    struct box box = box_empty();
+    for (int i = 0; i < space->dim; i++) {
+        box_include(&box, space->points[space_face_node(space, face, i)]);
+    }
+    return box;
+}
+
 struct face_geometry space_face_geometry(const struct space *space, index_t face)
 {
     struct face_geometry geometry = {0};

@@ -88,6 +88,9 @@ static inline int space_local_node(const struct space *space, index_t cell, inde
     return -1;
 }
 
+struct box space_cell_box(const struct space *space, index_t cell);
+struct box space_face_box(const struct space *space, index_t face);
+
 struct face_geometry {
     vec corners[3];
     vec normal; /* unit, out of side 0 */

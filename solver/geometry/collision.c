@@ -4,14 +4,14 @@
 
 #include <stdio.h>
 
-#include "base/box_index.h"
+#include "base/boxtree.h"
 #include "mesh/faces.h"
 
 struct body_index {
     index_t first_cell;
     index_t end_cell;
     struct box box;
-    struct box_tree facets; /* each widened by its slack */
+    struct boxtree facets; /* each widened by its slack */
     bool is_indexed;
 };
 
@@ -99,8 +99,8 @@ static bool is_in_both(struct search *search, vec point)
 {
     search->point = point;
     for (int i = 0; i < 2; i++) {
-        if (box_tree_visit(&search->bodies[search->pair[i]].facets, (struct box){point, point},
-                           is_within_slack, search)) {
+        if (boxtree_any(&search->bodies[search->pair[i]].facets, (struct box){point, point},
+                        is_within_slack, search)) {
             return false;
         }
     }
@@ -172,16 +172,16 @@ static void index_body(struct search *search, int body)
         return;
     }
     index->is_indexed = true;
-    box_item_list facets = {0};
+    boxtree_items facets = {0};
     for (index_t i = 0; i < mesh->facet_count; i++) {
         const index_t *nodes = &mesh->facets[(size_t)i * mesh->dim];
         if (body_of_node(search, nodes[0]) == body) {
             search->slack[i] = facet_sag(search, i) + search->tolerance;
             LIST_ADD(&search->pool, facets,
-                     ((struct box_item){box_of(mesh, nodes, mesh->dim, search->slack[i]), 0, i}));
+                     ((struct boxtree_item){box_of(mesh, nodes, mesh->dim, search->slack[i]), i}));
         }
     }
-    index->facets = box_tree_make(&search->pool, facets);
+    boxtree_build(&index->facets, &search->pool, &facets);
 }
 
 /* Whether the boxes share more than a face. */
@@ -203,20 +203,20 @@ static bool reaches_into(struct search *search, int first, int second)
     index_body(search, second);
     search->pair[0] = first;
     search->pair[1] = second;
-    box_item_list near = {0};
+    boxtree_items near = {0};
     for (index_t i = into->first_cell; i < into->end_cell; i++) {
         struct box box = cell_box(search->mesh, i);
         if (boxes_overlap(search, box, from->box)) {
-            LIST_ADD(&search->pool, near, ((struct box_item){box, 0, i}));
+            LIST_ADD(&search->pool, near, ((struct boxtree_item){box, i}));
         }
     }
-    struct box_tree cells = box_tree_make(&search->pool, near);
+    struct boxtree cells;
+    boxtree_build(&cells, &search->pool, &near);
     bool found = false;
     for (search->cell = from->first_cell; !found && search->cell < from->end_cell; search->cell++) {
-        found = box_tree_visit(&cells, cell_box(search->mesh, search->cell), cells_overlap, search);
+        found = boxtree_any(&cells, cell_box(search->mesh, search->cell), cells_overlap, search);
     }
-    pool_free(&search->pool, near.items);
-    pool_free(&search->pool, cells.index.nodes);
+    pool_free(&search->pool, cells.nodes);
     return found;
 }
 

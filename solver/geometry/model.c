@@ -1,6 +1,5 @@
 #include "geometry/model.h"
 
-#include "base/box_index.h"
 #include "geometry/solid.h"
 
 void model_read_face(struct model *model, struct model_face *face)

@@ -1,5 +1,4 @@
 /* Reads the finished model's topology from the kernel. */
-#include "base/box_index.h"
 #include "geometry/model.h"
 
 /* A kernel tag's index in one of the model's lists, plus one; 0 if it has none. */

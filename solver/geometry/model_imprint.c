@@ -1,6 +1,5 @@
 /* Draws the outline of each side of a contact on the other, so that their overlap is made of whole
  * faces of both. */
-#include "base/box_index.h"
 #include "geometry/model.h"
 #include "geometry/solid.h"
 

@@ -3,7 +3,6 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "base/box_index.h"
 #include "geometry/model.h"
 
 /* The edge of a job's outline that a face was made from. */

@@ -1,6 +1,5 @@
 #include "geometry/solid.h"
 
-#include "base/box_index.h"
 #include "geometry/curve.h"
 
 static struct box outline_extent(const struct job_outline *outline)

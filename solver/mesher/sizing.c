@@ -62,6 +62,19 @@ bool sizing_make(struct pool *pool, const struct model *model, mesher_size_funct
     return true;
 }
 
+struct query {
+    const struct sizing_body *body;
+    vec at;
+};
+
+/* The size that a source allows, divided by the growth. */
+static double source_reach(void *context, index_t item)
+{
+    const struct query *query = context;
+    const struct sizing_source *source = &query->body->sources.items[item];
+    return source->size / growth + vec_distance(source->at, query->at);
+}
+
 double sizing_in_body(const struct sizing *sizing, int body, vec at)
 {
     const struct scaling *scaling = &sizing->model->scaling;
@@ -70,8 +83,10 @@ double sizing_in_body(const struct sizing *sizing, int body, vec at)
     if (sizing->wish) {
         size = sizing->wish(sizing->context, body, scaling_to_job(scaling, at)) / scaling->unit;
     }
-    if (own->tree.count > 0) {
-        size = growth * box_tree_least(&own->tree, at, size / growth);
+    struct query query = {own, at};
+    index_t source = boxtree_nearest(&own->tree, at, size / growth, source_reach, &query);
+    if (source >= 0) {
+        size = growth * source_reach(&query, source);
     }
     /* fmin also drops a NaN, for which Gmsh would silently give a useless mesh. */
     return fmax(fmin(size, 1e3), sizing->least);
@@ -159,18 +174,19 @@ double sizing_on_edge(const struct sizing *sizing, index_t edge, double fraction
 
 void sizing_add_source(struct sizing *sizing, struct pool *pool, int body, vec at, double size)
 {
-    LIST_ADD(pool, sizing->bodies[body].sources, ((struct box_item){{at, at}, size / growth, 0}));
+    LIST_ADD(pool, sizing->bodies[body].sources, ((struct sizing_source){at, size}));
 }
 
 void sizing_update(struct sizing *sizing, struct pool *pool)
 {
     for (int i = 0; i < sizing->model->job->body_count; i++) {
-        /* A copy, as the list may move while the tree is in use. */
         struct sizing_body *body = &sizing->bodies[i];
-        box_item_list copy = {0};
+        boxtree_items items = {0};
         for (index_t k = 0; k < body->sources.count; k++) {
-            LIST_ADD(pool, copy, body->sources.items[k]);
+            vec at = body->sources.items[k].at;
+            LIST_ADD(pool, items, ((struct boxtree_item){{at, at}, k}));
         }
-        body->tree = box_tree_make(pool, copy);
+        pool_free(pool, body->tree.nodes);
+        boxtree_build(&body->tree, pool, &items);
     }
 }

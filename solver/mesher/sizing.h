@@ -3,16 +3,21 @@
 #ifndef ABUT_MESHER_SIZING_H
 #define ABUT_MESHER_SIZING_H
 
-#include "base/box_index.h"
+#include "base/boxtree.h"
 #include "geometry/model.h"
 #include "mesher/mesher.h"
+
+/* A place where elements are smaller than asked for, and from which sizes grow steadily. */
+struct sizing_source {
+    vec at;
+    double size;
+};
 
 struct sizing_body {
     double uniform; /* the first mesh's size */
     double caution; /* multiplies the geometry's limits; under 1 after a failure */
-    /* Places where elements are smaller than asked for, and from which sizes grow steadily. */
-    box_item_list sources;
-    struct box_tree tree;
+    LIST(struct sizing_source) sources;
+    struct boxtree tree;
 };
 
 struct sizing {

@@ -98,11 +98,7 @@ static struct location scan_cells(const struct space *space, const struct job_pr
         if (space->mesh->cell_body[cell] != probe->body) {
             continue;
         }
-        const index_t *nodes = space_cell_nodes(space, cell);
-        struct box box = box_empty();
-        for (int i = 0; i <= space->dim; i++) {
-            box_include(&box, space->points[nodes[i]]);
-        }
+        struct box box = space_cell_box(space, cell);
         if (box_squared_distance(&box, probe->at) < best.distance * best.distance) {
             struct location location = location_in_cell(space, cell, probe->at);
             best = location.distance < best.distance ? location : best;

@@ -34,24 +34,23 @@ bool warm_start_store(struct warm_start *start, const struct solution *solution,
 {
     const struct mortar *mortar = &solution->mortar;
     int contact_count = solution->space.job->contact_count;
-    struct box *boxes = NULL;
+
     *start = (struct warm_start){0};
     POOL_ARRAY(&start->pool, start->trees, contact_count);
-    POOL_ARRAY(&start->pool, start->first, contact_count);
+
     POOL_ARRAY(&start->pool, start->samples, mortar->multiplier_count);
-    POOL_ARRAY(&start->pool, boxes, mortar->multiplier_count);
-    index_t count = 0;
+
     index_t i = 0;
     for (int contact = 0; contact < contact_count && !start->pool.failed; contact++) {
-        index_t first = start->first[contact] = count;
+        boxtree_items points = {0};
         for (; i < mortar->multiplier_count && mortar->multipliers[i].contact == contact; i++) {
             if (multiplier_size(&mortar->multipliers[i]) > 0) {
                 vec point = solution->space.points[mortar->multipliers[i].node];
-                boxes[count] = (struct box){point, point};
-                start->samples[count++] = contact_sample_solved(solution, i);
+                LIST_ADD(&start->pool, points, ((struct boxtree_item){{point, point}, i}));
+                start->samples[i] = contact_sample_solved(solution, i);
             }
         }
-        boxtree_build(&start->trees[contact], &start->pool, &boxes[first], count - first);
+        boxtree_build(&start->trees[contact], &start->pool, &points);
     }
     return !start->pool.failed || error_no_memory(error);
 }
@@ -67,7 +66,7 @@ void warm_start_recall(const struct warm_start *start, const struct solution *so
         if (nearest < 0) {
             continue;
         }
-        struct contact_sample sample = start->samples[start->first[multiplier->contact] + nearest];
+        struct contact_sample sample = start->samples[nearest];
         double ratio = multiplier_ratio(multiplier);
         int unknown = multiplier->first;
         if (multiplier->has_pressure) {

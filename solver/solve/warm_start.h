@@ -21,8 +21,8 @@ struct contact_sample contact_sample_solved(const struct solution *solution, ind
 struct warm_start {
     struct pool pool;
     struct boxtree *trees; /* for each contact, over its samples' positions */
-    index_t *first;        /* each contact's first sample */
-    struct contact_sample *samples;
+
+    struct contact_sample *samples; /* by multiplier */
 };
 
 /* The caller releases start->pool, on failure too. */

@@ -92,9 +92,7 @@ struct box job_outline_bounds(const struct job_outline *outline)
 {
     struct box bounds = box_empty();
     for (int i = 0; i < outline->edge_count; i++) {
-        struct box edge = job_edge_bounds(outline, i);
-        box_include(&bounds, edge.min);
-        box_include(&bounds, edge.max);
+        box_merge(&bounds, job_edge_bounds(outline, i));
     }
     return bounds;
 }

@@ -2,7 +2,7 @@
  * may be wider than the facets, and facets that have come to match by chance have other labels. */
 #include <string.h>
 
-#include "base/box_index.h"
+#include "base/boxtree.h"
 #include "mesher/bisect/bisect_label.h"
 
 /* How far a node may lie beside its twin's normal. ROUND_OFF, a part of the facet's shortest edge,
@@ -16,7 +16,8 @@ static const double MAX_OFFSET = 0.25;
 static const double MAX_GAP = 0.25;
 
 struct side {
-    struct box_tree centres; /* of its facets that have no twin yet */
+    index_list facets; /* those that have no twin yet */
+    struct boxtree centres;
     struct box box;
 };
 
@@ -42,50 +43,28 @@ static vec centre_of(const struct mesh *mesh, index_t facet)
 static struct side collect_side(struct pool *pool, const struct shape *shape,
                                 const struct mesh *mesh, struct job_selection on)
 {
-    box_item_list centres = {0};
-    struct box box = box_empty();
+    boxtree_items centres = {0};
+    struct side side = {.box = box_empty()};
     for (index_t facet = 0; facet < mesh->facet_count; facet++) {
         if (mesh->lineage->facet_twin[facet] >= 0 ||
             !in_selection(shape, mesh->facet_surface[facet], on)) {
             continue;
         }
         for (int k = 0; k < mesh->dim; k++) {
-            box_include(&box, mesh->nodes[mesh->facets[facet * mesh->dim + k]]);
+            box_include(&side.box, mesh->nodes[mesh->facets[facet * mesh->dim + k]]);
         }
         vec centre = centre_of(mesh, facet);
-        LIST_ADD(pool, centres, ((struct box_item){.box = {centre, centre}, .id = facet}));
+        LIST_ADD(pool, centres, ((struct boxtree_item){{centre, centre}, facet}));
+        LIST_ADD(pool, side.facets, facet);
     }
-    return (struct side){box_tree_make(pool, centres), box};
-}
-
-struct search {
-    const struct mesh *mesh;
-    vec from;
-    index_t nearest;
-    double distance;
-};
-
-static bool keep_nearest(void *context, index_t facet)
-{
-    struct search *search = context;
-    double distance = vec_distance(centre_of(search->mesh, facet), search->from);
-    if (distance < search->distance) {
-        search->distance = distance;
-        search->nearest = facet;
-    }
-    return false;
+    boxtree_build(&side.centres, pool, &centres);
+    return side;
 }
 
 /* The side's facet whose centre is nearest to a facet's, or -1. */
 static index_t nearest_facet(const struct mesh *mesh, const struct side *side, index_t facet)
 {
-    struct search search = {mesh, centre_of(mesh, facet), -1, INFINITY};
-    double radius = 1.001 * box_tree_least(&side->centres, search.from, INFINITY);
-    vec reach = {{radius, radius, radius}};
-    box_tree_visit(&side->centres,
-                   (struct box){vec_sub(search.from, reach), vec_add(search.from, reach)},
-                   keep_nearest, &search);
-    return search.nearest;
+    return boxtree_nearest(&side->centres, centre_of(mesh, facet), INFINITY, NULL, NULL);
 }
 
 /* If the facets match, lists the second one's nodes in the order of the first one's. */
@@ -130,8 +109,8 @@ static bool match_contact(const struct job_contact *contact, const struct shape 
     struct side second = collect_side(&pool, shape, mesh, contact->sides[1].on);
     index_t *twins = mesh->lineage->facet_twin;
     double size = fmin(box_diagonal(first.box), box_diagonal(second.box));
-    for (index_t i = 0; i < first.centres.count; i++) {
-        index_t facet = first.centres.items[i].id;
+    for (index_t i = 0; i < first.facets.count; i++) {
+        index_t facet = first.facets.items[i];
         index_t other = nearest_facet(mesh, &second, facet);
         if (other >= 0 && other != facet && twins[facet] < 0 && twins[other] < 0 &&
             nearest_facet(mesh, &first, other) == facet && align(mesh, facet, other, size)) {
