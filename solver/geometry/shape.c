@@ -16,10 +16,12 @@ bool shape_create(const struct job *job, struct shape **shape, struct error *err
         return error_no_memory(error);
     }
     bool generated = false;
+    bool imported = false;
     for (int i = 0; i < job->body_count; i++) {
         generated = generated || job->bodies[i].geometry.kind != JOB_MESH;
+        imported = imported || job->bodies[i].geometry.kind == JOB_MESH;
     }
-    if (!imported_build(&(*shape)->imported, job, error) ||
+    if ((imported && !imported_build(&(*shape)->imported, job, error)) ||
         (generated && !model_build(&(*shape)->model, job, error))) {
         shape_destroy(*shape);
         *shape = NULL;

@@ -72,70 +72,20 @@ static void name_sides(struct imported *imported, const struct job *job, const s
     }
 }
 
-/* Joins the corners at which cells hold the same node across a face. */
-static index_t *join_corners(const struct faces *faces, struct pool *scratch)
-{
-    const struct mesh *mesh = faces->mesh;
-    index_t side_count = mesh->cell_count * (mesh->dim + 1);
-    index_t *sets = set_singletons(scratch, side_count);
-    for (index_t side = 0; sets && side < side_count; side++) {
-        if (faces->across[side] < side) {
-            continue;
-        }
-        index_t here[3];
-        index_t there[3];
-        faces_corners(mesh->dim, side, here);
-        faces_corners(mesh->dim, faces->across[side], there);
-        for (int i = 0; i < mesh->dim; i++) {
-            for (int k = 0; k < mesh->dim; k++) {
-                if (mesh->cells[here[i]] == mesh->cells[there[k]]) {
-                    set_join(sets, here[i], there[k]);
-                }
-            }
-        }
-    }
-    return sets;
-}
-
-/* A copy with one node for each set of corners, and room for the facets. */
-static struct mesh *separate(const struct faces *faces, index_t *sets)
-{
-    const struct mesh *given = faces->mesh;
-    index_t side_count = given->cell_count * (given->dim + 1);
-    index_t node_count = 0;
-    index_t facet_count = 0;
-    for (index_t i = 0; i < side_count; i++) {
-        node_count += sets[i] == i;
-        facet_count += faces->across[i] < 0;
-    }
-    struct mesh *mesh = mesh_allocate(given->dim, node_count, given->cell_count, facet_count,
-                                      given->node_temperature != NULL);
-    if (!mesh) {
-        return NULL;
-    }
-    memcpy(mesh->cell_body, given->cell_body, given->cell_count * sizeof(int));
-    memcpy(mesh->cell_material, given->cell_material, given->cell_count * sizeof(int));
-    index_t node = 0;
-    for (index_t i = 0; i < side_count; i++) {
-        if (sets[i] != i) {
-            mesh->cells[i] = mesh->cells[set_leader(sets, i)];
-            continue;
-        }
-        mesh->nodes[node] = given->nodes[given->cells[i]];
-        if (given->node_temperature) {
-            mesh->node_temperature[node] = given->node_temperature[given->cells[i]];
-        }
-        mesh->cells[i] = node++;
-    }
-    return mesh;
-}
-
-static void list_facets(struct imported *imported, const struct faces *faces,
+static bool list_facets(struct imported *imported, const struct faces *faces,
                         const index_t *side_names)
 {
     struct mesh *mesh = imported->mesh;
-    index_t facet = 0;
-    for (index_t side = 0; side < mesh->cell_count * (mesh->dim + 1); side++) {
+    index_t side_count = mesh->cell_count * (mesh->dim + 1);
+    for (index_t side = 0; side < side_count; side++) {
+        mesh->facet_count += faces->across[side] < 0;
+    }
+    if (!POOL_ARRAY(&mesh->pool, mesh->facets, (size_t)mesh->facet_count * mesh->dim) ||
+        !POOL_ARRAY(&mesh->pool, mesh->facet_surface, mesh->facet_count) ||
+        !POOL_ARRAY(&imported->pool, imported->faces, mesh->facet_count)) {
+        return false;
+    }
+    for (index_t side = 0, facet = 0; side < side_count; side++) {
         if (faces->across[side] < 0) {
             index_t corners[3];
             faces_corners(mesh->dim, side, corners);
@@ -146,11 +96,13 @@ static void list_facets(struct imported *imported, const struct faces *faces,
             imported->faces[facet++].names = side_names[side];
         }
     }
+    return true;
 }
 
-static bool build_from(struct imported *imported, const struct job *job, const struct mesh *given,
-                       const index_t *first_node, struct pool *scratch)
+static bool add_faces(struct imported *imported, const struct job *job, const index_t *first_node,
+                      struct pool *scratch)
 {
+    const struct mesh *given = imported->mesh;
     size_t side_count = (size_t)given->cell_count * (given->dim + 1);
     index_t *side_names = pool_alloc(scratch, side_count, sizeof(*side_names));
     struct faces faces;
@@ -159,14 +111,8 @@ static bool build_from(struct imported *imported, const struct job *job, const s
     }
     memset(side_names, -1, side_count * sizeof(*side_names));
     name_sides(imported, job, &faces, first_node, scratch, side_names);
-    index_t *sets = join_corners(&faces, scratch);
-    imported->mesh = sets ? separate(&faces, sets) : NULL;
-    if (!imported->mesh ||
-        !POOL_ARRAY(&imported->pool, imported->faces, imported->mesh->facet_count)) {
-        return false;
-    }
-    list_facets(imported, &faces, side_names);
-    return !scratch->failed && !imported->pool.failed && imported_smooth(imported);
+    return !scratch->failed && !imported->pool.failed &&
+           list_facets(imported, &faces, side_names) && imported_smooth(imported);
 }
 
 bool imported_build(struct imported *imported, const struct job *job, struct error *error)
@@ -174,10 +120,8 @@ bool imported_build(struct imported *imported, const struct job *job, struct err
     *imported = (struct imported){0};
     struct pool scratch = {0};
     index_t *first_node = pool_alloc(&scratch, (size_t)job->body_count, sizeof(*first_node));
-    struct mesh *given = first_node ? gather(job, first_node) : NULL;
-    bool ok =
-        given && (given->cell_count == 0 || build_from(imported, job, given, first_node, &scratch));
-    mesh_destroy(given);
+    imported->mesh = first_node ? gather(job, first_node) : NULL;
+    bool ok = imported->mesh && add_faces(imported, job, first_node, &scratch);
     pool_release(&scratch);
     return ok ? true : error_no_memory(error);
 }
