@@ -55,31 +55,4 @@ static inline bool list_holds(index_list list, index_t value)
     return false;
 }
 
-/* Disjoint sets: parent[i] starts as i, and the lowest member leads each set. */
-static inline index_t set_leader(index_t *parent, index_t member)
-{
-    while (parent[member] != member) {
-        parent[member] = parent[parent[member]];
-        member = parent[member];
-    }
-    return member;
-}
-
-static inline void set_join(index_t *parent, index_t a, index_t b)
-{
-    a = set_leader(parent, a);
-    b = set_leader(parent, b);
-    parent[a > b ? a : b] = a > b ? b : a;
-}
-
-/* `count` sets of one member each, or NULL. */
-static inline index_t *set_singletons(struct pool *pool, index_t count)
-{
-    index_t *parent = pool_alloc(pool, (size_t)count, sizeof(*parent));
-    for (index_t i = 0; parent && i < count; i++) {
-        parent[i] = i;
-    }
-    return parent;
-}
-
 #endif

@@ -97,7 +97,7 @@ static double mean_misfit(const struct integrand *integrand, double friction)
 
 void contact_error_add(const struct solution *solution, struct estimate *estimate)
 {
-    static const bary whole[3] = {{{1, 0, 0}}, {{0, 1, 0}}, {{0, 0, 1}}};
+
     const struct space *space = &solution->space;
     double rubbed = 0;
     for (index_t i = 0; i < solution->pairing.piece_count; i++) {
@@ -112,7 +112,7 @@ void contact_error_add(const struct solution *solution, struct estimate *estimat
         double misfit = mean_misfit(&integrand, contact->friction);
         if (contact->friction_limit > 0) {
             integrand.tolerance = 1e-9 * estimate->energy / rubbed;
-            double work = contact->friction_limit * bound_mean_slip(&integrand, whole, 0);
+            double work = contact->friction_limit * bound_mean_slip(&integrand, BARY_CORNERS, 0);
             estimate->potential += piece->area * work;
             misfit += work;
         }

@@ -252,11 +252,11 @@ static bool prepare(struct lifter *lifter)
         return false;
     }
     gather_pressure(lifter);
-    static const bary whole[3] = {{{1, 0, 0}}, {{0, 1, 0}}, {{0, 0, 1}}};
+
     for (index_t i = 0; i < solution->pairing.piece_count; i++) {
         const struct piece *piece = &solution->pairing.pieces[i];
         int halvings = !piece->straight && space->degree == 1 ? space->dim - 1 : 0;
-        if (!add_conditions(lifter, piece, whole, halvings)) {
+        if (!add_conditions(lifter, piece, BARY_CORNERS, halvings)) {
             return false;
         }
     }

@@ -16,6 +16,10 @@ typedef struct {
     double c[4];
 } bary;
 
+/* The corners of a simplex in its own coordinates. */
+static const bary BARY_CORNERS[4] = {
+    {{1, 0, 0, 0}}, {{0, 1, 0, 0}}, {{0, 0, 1, 0}}, {{0, 0, 0, 1}}};
+
 static inline int basis_size(int dim, int degree)
 {
     return degree == 1 ? dim + 1 : (dim + 1) * (dim + 2) / 2;

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "base/sets.h"
+
 /* Inverts the first `used` nodes of every cell into lists of cells round each node. */
 static bool list_node_cells(struct space *space, int used)
 {
@@ -192,15 +194,6 @@ static void place_nodes(struct space *space)
     }
 }
 
-static index_t find_root(index_t *parent, index_t node)
-{
-    while (parent[node] != node) {
-        parent[node] = parent[parent[node]];
-        node = parent[node];
-    }
-    return node;
-}
-
 /* Union-find in which the root is the lowest node, so one rising pass numbers the parts. */
 static void find_parts(struct space *space)
 {
@@ -211,9 +204,7 @@ static void find_parts(struct space *space)
     for (index_t cell = 0; cell < space->mesh->cell_count; cell++) {
         const index_t *nodes = space_cell_nodes(space, cell);
         for (int i = 1; i < space->cell_size; i++) {
-            index_t a = find_root(parent, nodes[0]);
-            index_t b = find_root(parent, nodes[i]);
-            parent[a > b ? a : b] = a > b ? b : a;
+            set_join(parent, nodes[0], nodes[i]);
         }
     }
     for (index_t node = 0; node < space->node_count; node++) {
@@ -299,16 +290,6 @@ struct sliver space_face_sliver(const struct space *space, index_t face)
         sliver.outside += weight * vec_dot(sag, geometry.normal);
     }
     return sliver;
-}
-
-bool space_face_selected(const struct space *space, index_t face, struct job_selection selection)
-{
-    for (int i = 0; i < selection.count; i++) {
-        if (shape_in_boundary(space->shape, space->face_surface[face], selection.boundaries[i])) {
-            return true;
-        }
-    }
-    return false;
 }
 
 vec space_cell_value(const struct space *space, index_t cell, bary at, const vec *field)

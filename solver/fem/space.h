@@ -108,7 +108,11 @@ struct sliver {
 struct sliver space_face_sliver(const struct space *space, index_t face);
 
 /* Is this outer face in one of the boundaries? */
-bool space_face_selected(const struct space *space, index_t face, struct job_selection selection);
+static inline bool space_face_selected(const struct space *space, index_t face,
+                                       struct job_selection selection)
+{
+    return shape_in_selection(space->shape, space->face_surface[face], selection);
+}
 
 /* The value of a field of coefficients at a point of a cell. */
 vec space_cell_value(const struct space *space, index_t cell, bary at, const vec *field);

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/sets.h"
 #include "formats/import.h"
 #include "json/budget.h"
 
@@ -91,7 +92,7 @@ index_t import_find_side(const struct import_body *body, const index_t *nodes)
     return found ? found->side : -1;
 }
 
-/* Disjoint sets, each led by its least member. */
+/* set_singletons, charged to the budget. */
 static index_t *make_sets(struct pool *pool, size_t count)
 {
     index_t *leaders = NULL;
@@ -100,24 +101,6 @@ static index_t *make_sets(struct pool *pool, size_t count)
         leaders[i] = (index_t)i;
     }
     return leaders;
-}
-
-static index_t leader_of(index_t *leaders, index_t member)
-{
-    while (leaders[member] != member) {
-        leaders[member] = leaders[leaders[member]];
-        member = leaders[member];
-    }
-    return member;
-}
-
-/* Returns whether they were apart. */
-static bool unite(index_t *leaders, index_t a, index_t b)
-{
-    a = leader_of(leaders, a);
-    b = leader_of(leaders, b);
-    leaders[a > b ? a : b] = a > b ? b : a;
-    return a != b;
 }
 
 /* The face between two sides makes their cells one piece, and their corners on it the same nodes.
@@ -131,11 +114,11 @@ static void join_sides(struct import_body *body, index_t a, index_t b, index_t *
     for (index_t i = first; i < first + corners; i++) {
         for (index_t j = second; j < second + corners; j++) {
             if (body->cells.items[i] == body->cells.items[j]) {
-                unite(same_node, i, j);
+                set_join(same_node, i, j);
             }
         }
     }
-    body->piece_count -= unite(same_piece, a / corners, b / corners);
+    body->piece_count -= set_join(same_piece, a / corners, b / corners);
 }
 
 /* Of the cells on one face, no two may lie on the same side of it. */
@@ -213,7 +196,7 @@ static bool number_nodes(struct import_body *body, index_t *same_node)
     }
     for (index_t corner = 0; sound && (size_t)corner < body->cells.count; corner++) {
         index_t node = body->cells.items[corner];
-        index_t leader = leader_of(same_node, corner);
+        index_t leader = set_leader(same_node, corner);
         if (leader < corner) {
             body->mesh->cells[corner] = body->mesh->cells[leader];
         } else if (body->node_marks[node] == USED) {

@@ -1,4 +1,5 @@
 /* Finds the faces, edges and vertices that correspond across contacts. */
+#include "base/sets.h"
 #include "geometry/model.h"
 
 struct twin_sets {

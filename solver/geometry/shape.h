@@ -36,6 +36,17 @@ enum shape_form shape_form(const struct shape *shape, index_t surface);
 
 bool shape_in_boundary(const struct shape *shape, index_t surface, int boundary);
 
+static inline bool shape_in_selection(const struct shape *shape, index_t surface,
+                                      struct job_selection on)
+{
+    for (int i = 0; i < on.count; i++) {
+        if (shape_in_boundary(shape, surface, on.boundaries[i])) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /* The nearest point of the surface, continued past its edges, to a point near it. */
 struct shape_point shape_project(const struct shape *shape, index_t surface, vec near);
 

@@ -67,8 +67,8 @@ static void project_triangle(const struct map *map, const struct view *view, ind
                              vec corners[3])
 {
     const struct snapshot *s = map->snapshot;
-    const index_t *nodes = (s->dim == 2 ? s->cells : s->faces) +
-                           (size_t)triangle * snapshot_simplex_nodes(2, s->degree);
+    const index_t *nodes =
+        (s->dim == 2 ? s->cells : s->faces) + (size_t)triangle * basis_size(2, s->degree);
     vec shift = map->body_shift[s->cell_body[triangle_cell(s, triangle)]];
     for (int i = 0; i < 3; i++) {
         corners[i] = project(map, view, vec_add(s->nodes[nodes[i]], shift));
@@ -92,7 +92,7 @@ static bool separate_bodies(struct map *map)
     for (int body = 0; body < s->bodies.count; body++) {
         boxes[body] = box_empty();
     }
-    size_t width = snapshot_simplex_nodes(s->dim - 1, s->degree);
+    size_t width = basis_size(s->dim - 1, s->degree);
     for (size_t i = 0; i < width * s->face_count; i++) {
         box_include(&boxes[s->cell_body[s->face_cell[i / width]]], s->nodes[s->faces[i]]);
     }
@@ -141,7 +141,7 @@ static vec find_worst(const struct snapshot *s)
     for (index_t cell = 1; cell < s->cell_count; cell++) {
         worst = s->cell_error[cell] > s->cell_error[worst] ? cell : worst;
     }
-    const index_t *nodes = s->cells + (size_t)worst * snapshot_simplex_nodes(s->dim, s->degree);
+    const index_t *nodes = s->cells + (size_t)worst * basis_size(s->dim, s->degree);
     vec center = {{0}};
     for (int k = 0; k <= s->dim; k++) {
         center = vec_step(center, 1.0 / (s->dim + 1), s->nodes[nodes[k]]);

@@ -123,7 +123,7 @@ static void write_contact(struct emit_base64 *out, const struct snapshot *s,
 
 static void write_geometry(struct emit_base64 *out, const struct snapshot *s)
 {
-    int width = snapshot_simplex_nodes(s->dim, s->degree);
+    int width = basis_size(s->dim, s->degree);
     emit_text(out->stream, "<Points>\n");
     write_array(out, "Points", FLOAT64, 3, s->node_count, s->nodes);
     emit_text(out->stream, "</Points>\n<Cells>\n");

@@ -90,7 +90,7 @@ static void write_names(FILE *stream, const char *key, const struct snapshot_nam
 
 static void write_boundaries(FILE *stream, const struct snapshot *s, const struct groups *members)
 {
-    int width = snapshot_simplex_nodes(s->dim - 1, s->degree);
+    int width = basis_size(s->dim - 1, s->degree);
     emit_text(stream, ",\n\"boundaries\":{");
     for (int boundary = 0; boundary < s->boundaries.count; boundary++) {
         separate(stream, boundary);
@@ -178,7 +178,7 @@ bool render_json(const struct snapshot *snapshot, FILE *stream, struct error *er
     write_vectors(stream, snapshot, snapshot->nodes, emit_exact);
     emit_text(stream, ",\n\"cells\":");
     write_simplices(stream, snapshot->cells, snapshot->cell_count,
-                    snapshot_simplex_nodes(snapshot->dim, snapshot->degree));
+                    basis_size(snapshot->dim, snapshot->degree));
     write_boundaries(stream, snapshot, &members);
     write_fields(stream, snapshot);
     write_contacts(stream, snapshot);

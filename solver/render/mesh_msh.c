@@ -124,7 +124,7 @@ static index_t face_of(const struct snapshot *s, const struct entity *entity, in
 static const index_t *element_nodes(const struct snapshot *s, const struct entity *entity,
                                     index_t i)
 {
-    size_t width = snapshot_simplex_nodes(entity->dim, s->degree);
+    size_t width = basis_size(entity->dim, s->degree);
     return entity->dim == s->dim ? s->cells + width * entity->items[i]
                                  : s->faces + width * face_of(s, entity, i);
 }
@@ -232,7 +232,7 @@ static void write_elements(const struct msh *msh)
     emit_format(stream, "$Elements\n%d %d 1 %d\n", msh->entity_count, total, total);
     for (int e = 0; e < msh->entity_count; e++) {
         const struct entity *entity = &msh->entities[e];
-        int width = snapshot_simplex_nodes(entity->dim, s->degree);
+        int width = basis_size(entity->dim, s->degree);
         emit_format(stream, "%d %d %d %d\n", entity->dim, entity->tag,
                     ELEMENT_TYPES[entity->dim][s->degree], entity->count);
         for (index_t i = 0; i < entity->count; i++) {

@@ -79,7 +79,7 @@ static vec box_centre(const struct snapshot *snapshot)
 static bool add_elements(struct view *view)
 {
     const struct snapshot *snapshot = view->snapshot;
-    int width = snapshot_simplex_nodes(view->element_dim, snapshot->degree);
+    int width = basis_size(view->element_dim, snapshot->degree);
     union word *nodes = add_array(view, "element_nodes", "uint32", view->element_count, width);
     union word *body = add_array(view, "element_body", "uint32", view->element_count, 1);
     union word *error = add_array(view, "element_error", "float32", view->element_count, 1);
@@ -128,7 +128,7 @@ static bool add_nodes(struct view *view)
 static bool add_boundaries(struct view *view)
 {
     const struct snapshot *snapshot = view->snapshot;
-    int width = snapshot_simplex_nodes(snapshot->dim - 1, snapshot->degree);
+    int width = basis_size(snapshot->dim - 1, snapshot->degree);
     union word *next =
         add_array(view, "boundary_faces", "uint32", snapshot->membership_count, 1 + snapshot->dim);
     if (!next) {
@@ -180,7 +180,7 @@ static bool add_contact_faces(struct view *view)
 {
     const struct snapshot *snapshot = view->snapshot;
     index_t count = snapshot->contact_face_count;
-    int width = snapshot_simplex_nodes(snapshot->dim - 1, snapshot->degree);
+    int width = basis_size(snapshot->dim - 1, snapshot->degree);
     union word *nodes = add_array(view, "contact_face_nodes", "uint32", count, width);
     union word *body = add_array(view, "contact_face_body", "uint32", count, 1);
     int32_t *node_body = pool_alloc(&view->pool, (size_t)snapshot->node_count, sizeof *node_body);

@@ -1,7 +1,7 @@
 /* Pressure, shear, gap, slip and state at each multiplier's node. */
 #include "result/fields.h"
 #include "result/smoothing.h"
-#include "solve/warm_start.h"
+#include "solve/contact_sample.h"
 
 /* A pressure under this share of the mean, or a shear this close to its limit, is round-off. */
 static const double NEGLIGIBLE = 1e-9;
@@ -22,7 +22,7 @@ static enum snapshot_state own_state(const struct solution *solution, index_t in
 {
     const struct multiplier *multiplier = &solution->mortar.multipliers[index];
     const struct job_contact *contact = &solution->space.job->contacts[multiplier->contact];
-    struct contact_sample sample = contact_sample_solved(solution, index);
+    struct contact_sample sample = contact_sample_at(solution, index);
     /* As the contact law judges it; an iterate's force alone may be just short of a limit. */
     double ratio = multiplier_ratio(multiplier) / multiplier->mass;
     sample.pressure -= ratio * fmax(sample.gap, 0);

@@ -68,8 +68,8 @@ const char *snapshot_state_name(enum snapshot_state state)
 
 static struct layout layout_of(struct snapshot *s)
 {
-    size_t cell = snapshot_simplex_nodes(s->dim, s->degree) * sizeof(index_t);
-    size_t face = snapshot_simplex_nodes(s->dim - 1, s->degree) * sizeof(index_t);
+    size_t cell = basis_size(s->dim, s->degree) * sizeof(index_t);
+    size_t face = basis_size(s->dim - 1, s->degree) * sizeof(index_t);
     return (struct layout){
         {
             {"bodies", &s->bodies},
@@ -315,8 +315,8 @@ static bool nodes_finite(const struct snapshot *s)
 
 static bool check_contents(const struct reader *reader, const struct snapshot *s)
 {
-    size_t cell = snapshot_simplex_nodes(s->dim, s->degree);
-    size_t face = snapshot_simplex_nodes(s->dim - 1, s->degree);
+    size_t cell = basis_size(s->dim, s->degree);
+    size_t face = basis_size(s->dim - 1, s->degree);
     const struct {
         const char *section;
         bool valid;

@@ -6,6 +6,7 @@
 #include "base/error.h"
 #include "base/pool.h"
 #include "base/vec.h"
+#include "fem/basis.h"
 
 enum snapshot_state {
     SNAPSHOT_NO_CONTACT,
@@ -76,12 +77,6 @@ struct snapshot {
     index_t contact_face_count;
     index_t *contact_faces; /* contact points, ordered as a face's nodes are */
 };
-
-/* Nodes of a simplex of that dimension. */
-static inline int snapshot_simplex_nodes(int dim, int degree)
-{
-    return degree == 1 ? dim + 1 : (dim + 1) * (dim + 2) / 2;
-}
 
 /* "none", "open", "stick" or "slip". */
 const char *snapshot_state_name(enum snapshot_state state);

@@ -1,34 +1,5 @@
 #include "solve/warm_start.h"
 
-static struct contact_sample sample_of(const struct solution *solution, const double *forces,
-                                       index_t index)
-{
-    const struct multiplier *multiplier = &solution->mortar.multipliers[index];
-    struct contact_sample sample = {0};
-    int unknown = multiplier->first;
-    if (multiplier->has_pressure) {
-        sample.pressure = forces[unknown] / multiplier->mass;
-        sample.gap = solution->gaps[unknown++];
-    }
-    for (int i = 0; i < multiplier->tangent_count; i++, unknown++) {
-        vec tangent = vec_scale(pairing_sign(&solution->pairing, multiplier->contact),
-                                multiplier->axes[1 + i]);
-        sample.shear = vec_step(sample.shear, forces[unknown] / multiplier->mass, tangent);
-        sample.slip = vec_step(sample.slip, solution->gaps[unknown], tangent);
-    }
-    return sample;
-}
-
-struct contact_sample contact_sample_at(const struct solution *solution, index_t multiplier)
-{
-    return sample_of(solution, solution->forces, multiplier);
-}
-
-struct contact_sample contact_sample_solved(const struct solution *solution, index_t multiplier)
-{
-    return sample_of(solution, solution->solved_forces, multiplier);
-}
-
 bool warm_start_store(struct warm_start *start, const struct solution *solution,
                       struct error *error)
 {
@@ -47,7 +18,7 @@ bool warm_start_store(struct warm_start *start, const struct solution *solution,
             if (multiplier_size(&mortar->multipliers[i]) > 0) {
                 vec point = solution->space.points[mortar->multipliers[i].node];
                 LIST_ADD(&start->pool, points, ((struct boxtree_item){{point, point}, i}));
-                start->samples[i] = contact_sample_solved(solution, i);
+                start->samples[i] = contact_sample_at(solution, i);
             }
         }
         boxtree_build(&start->trees[contact], &start->pool, &points);

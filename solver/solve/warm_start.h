@@ -3,20 +3,7 @@
 #define ABUT_SOLVE_WARM_START_H
 
 #include "base/boxtree.h"
-#include "solve/solution.h"
-
-/* Mean values under one multiplier. Vectors refer to the first side in `between`. */
-struct contact_sample {
-    double pressure;
-    double gap;
-    vec shear;
-    vec slip;
-};
-
-struct contact_sample contact_sample_at(const struct solution *solution, index_t multiplier);
-
-/* The same with the solver's own forces, which say better what is open, stuck and slipping. */
-struct contact_sample contact_sample_solved(const struct solution *solution, index_t multiplier);
+#include "solve/contact_sample.h"
 
 struct warm_start {
     struct pool pool;

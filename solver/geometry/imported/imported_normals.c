@@ -2,6 +2,7 @@
  */
 #include <stdlib.h>
 
+#include "base/sets.h"
 #include "geometry/imported/imported.h"
 #include "mesh/faces.h"
 

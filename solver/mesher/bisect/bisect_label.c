@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-#include "base/list.h"
+#include "base/sets.h"
 
 struct labeller {
     struct mesh *mesh;

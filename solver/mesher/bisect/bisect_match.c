@@ -21,16 +21,6 @@ struct side {
     struct box box;
 };
 
-static bool in_selection(const struct shape *shape, index_t surface, struct job_selection on)
-{
-    for (int i = 0; i < on.count; i++) {
-        if (shape_in_boundary(shape, surface, on.boundaries[i])) {
-            return true;
-        }
-    }
-    return false;
-}
-
 static vec centre_of(const struct mesh *mesh, index_t facet)
 {
     vec sum = {{0}};
@@ -47,7 +37,7 @@ static struct side collect_side(struct pool *pool, const struct shape *shape,
     struct side side = {.box = box_empty()};
     for (index_t facet = 0; facet < mesh->facet_count; facet++) {
         if (mesh->lineage->facet_twin[facet] >= 0 ||
-            !in_selection(shape, mesh->facet_surface[facet], on)) {
+            !shape_in_selection(shape, mesh->facet_surface[facet], on)) {
             continue;
         }
         for (int k = 0; k < mesh->dim; k++) {
