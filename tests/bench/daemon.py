@@ -3,7 +3,7 @@
 
     tests/bench/daemon.py
 
-Prints the table of docs/operating.md, and exits with 1 if a target is missed.
+Prints the figures of docs/operating.md beside their targets, and exits with 1 if a target is missed.
 """
 
 import http.client
