@@ -262,6 +262,7 @@ void import_side_face(const struct import_body *body, index_t side, index_t *nod
 bool import_build(struct import_body *body, const struct import_set *group, struct pool *pool,
                   struct error *error)
 {
+    body->mesh->rounding = rounding_judge(&body->source->digits);
     if (!import_cut_simplices(body, group, error) ||
         (body->dim == 2 && !check_plane(body, error))) {
         return false;
@@ -272,5 +273,6 @@ bool import_build(struct import_body *body, const struct import_set *group, stru
         return error_no_memory(error);
     }
     return match_sides(body, same_node, error) &&
-           ((number_nodes(body, same_node) && fill_mesh(body, pool)) || error_no_memory(error));
+           ((number_nodes(body, same_node) && fill_mesh(body, pool)) || error_no_memory(error)) &&
+           import_bend_edges(body, pool, error);
 }

@@ -3,6 +3,7 @@
 #define ABUT_FORMATS_GIVEN_MESH_H
 
 #include "base/vec.h"
+#include "formats/rounding.h"
 
 /* An imported mesh: positively oriented simplices, no unused node, at most two cells on a face.
  * The cells round any node are connected through faces. */
@@ -13,6 +14,21 @@ struct job_mesh {
     index_t *cells;           /* dim + 1 nodes each */
     int *cell_material;       /* with the body's regions applied */
     double *node_temperature; /* NULL unless temperature_change is nodal */
+    /* For each edge of each cell, its true middle less the middle of its chord. The cells round an
+     * edge agree exactly. NULL if every edge is straight. */
+    vec *bends;
+    struct rounding rounding;
 };
+
+static inline int job_mesh_edge_count(int dim)
+{
+    return dim == 2 ? 3 : 6;
+}
+
+/* A cell's edges are 01, 12, 20, 03, 13, 23. */
+static inline int job_mesh_edge_end(int edge, int end)
+{
+    return end == 0 ? edge % 3 : edge < 3 ? (edge + 1) % 3 : 3;
+}
 
 #endif

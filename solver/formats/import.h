@@ -14,6 +14,7 @@
 
 enum {
     IMPORT_MAX_CORNERS = 8,
+    IMPORT_MAX_NODES = 32,        /* that are kept of one element */
     IMPORT_MAX_ITEMS = 100000000, /* nodes, elements, cells or members of a set */
     IMPORT_MAX_SETS = 100000,
 };
@@ -42,10 +43,19 @@ struct import_shape {
 
 extern const struct import_shape import_shapes[];
 
+/* Whose order an element's further nodes are in. */
+enum import_ordering {
+    IMPORT_GMSH,
+    IMPORT_ABAQUS,
+};
+
 struct import_element {
     enum import_kind kind;
     bool is_shell; /* whose sides CalculiX numbers from S3 */
-    int line;      /* 0 where there are no lines */
+    bool is_cubic; /* with two nodes on each edge; those inside faces and solids are not kept */
+    unsigned char ordering;     /* enum import_ordering */
+    unsigned char middle_count; /* of the nodes that follow its corners */
+    int line;                   /* 0 where there are no lines */
     int64_t label;
     size_t first; /* of its corners in the source's `corners` */
 };
@@ -81,7 +91,8 @@ struct import_source {
     int set_count;
     struct import_set *sets;
     struct job_names set_names;
-    bool has_midside_nodes;
+    struct rounding_tally digits;
+    bool has_cubic_elements;
     char warning[1000]; /* what the reader passed over, or "" */
     size_t node_capacity;
     size_t element_capacity;
@@ -90,9 +101,9 @@ struct import_source {
 
 /* These fail only for want of memory or past the caps above, which exhausts the budget. */
 bool import_list_add(struct pool *pool, struct import_list *list, index_t item);
-bool import_add_node(struct import_source *source, vec position);
+bool import_add_node(struct import_source *source, vec written, vec placed);
 bool import_add_element(struct import_source *source, struct import_element element,
-                        const index_t *corners);
+                        const index_t *nodes);
 
 /* The index of the set of exactly that UTF-8 name, made if need be, or -1. */
 int import_add_set(struct import_source *source, const char *name);
@@ -166,6 +177,9 @@ bool import_build(struct import_body *body, const struct import_set *group, stru
 /* The first half of that: fills `cells` with positive simplices. */
 bool import_cut_simplices(struct import_body *body, const struct import_set *group,
                           struct error *error);
+
+/* The last step of import_build: fills the mesh's bends, in `pool`. */
+bool import_bend_edges(struct import_body *body, struct pool *pool, struct error *error);
 
 vec import_position(const struct import_body *body, index_t source_node);
 

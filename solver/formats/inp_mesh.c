@@ -169,7 +169,7 @@ bool inp_read_nodes(struct inp_reader *reader, struct inp_scope *scope, const st
         }
         vec position = place(&scope->placement, place(&scope->system, vector_at(numbers)));
         if (!inp_add_member(reader, set, IMPORT_NODES, source->node_count) ||
-            !import_add_node(source, position)) {
+            !import_add_node(source, vector_at(numbers), position)) {
             return error_no_memory(reader->deck.error);
         }
     }
@@ -288,11 +288,13 @@ static bool read_element(struct inp_reader *reader, struct inp_scope *scope,
     struct import_source *source = reader->source;
     struct import_element element = {.kind = type.kind,
                                      .is_shell = type.is_shell,
+                                     .ordering = IMPORT_ABAQUS,
                                      .line = lines->place.file ? 0 : lines->place.line};
     index_t nodes[MAX_ELEMENT_NODES] = {0};
     /* Abaqus has no prism of 18 nodes, so Gmsh writes one as a C3D6 whose first line is full. */
     if (type.kind == IMPORT_PRISM && type.node_count == 6 && count_fields(lines->line) >= 16) {
         type.node_count = 18;
+        element.ordering = IMPORT_GMSH;
     }
     if (!read_new_label(reader, lines, "an element", &scope->elements, source->element_count) ||
         !read_connections(lines, scope, type.node_count, nodes)) {
@@ -301,8 +303,10 @@ static bool read_element(struct inp_reader *reader, struct inp_scope *scope,
     element.label = scope->elements.entries[scope->elements.count - 1].label;
     if (type.kind == IMPORT_LINE && type.node_count == 3) {
         put_ends_first(source, nodes);
+    } else {
+        element.middle_count =
+            (unsigned char)(type.node_count - import_shapes[type.kind].corner_count);
     }
-    source->has_midside_nodes |= type.node_count > import_shapes[type.kind].corner_count;
     return import_add_element(source, element, nodes) || error_no_memory(reader->deck.error);
 }
 

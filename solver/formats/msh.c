@@ -36,21 +36,27 @@ struct reader {
 struct element_type {
     int number;
     enum import_kind kind;
-    int node_count; /* corners come first */
+    int node_count;  /* corners come first, then the nodes on edges */
+    int cubic_edges; /* 0 below the third order */
 };
 
 static const struct element_type *find_type(struct msh_stream *stream, int number)
 {
     static const struct element_type types[] = {
-        {1, IMPORT_LINE, 2},           {2, IMPORT_TRIANGLE, 3},      {3, IMPORT_QUADRILATERAL, 4},
-        {4, IMPORT_TETRAHEDRON, 4},    {5, IMPORT_HEXAHEDRON, 8},    {6, IMPORT_PRISM, 6},
-        {7, IMPORT_PYRAMID, 5},        {8, IMPORT_LINE, 3},          {9, IMPORT_TRIANGLE, 6},
-        {10, IMPORT_QUADRILATERAL, 9}, {11, IMPORT_TETRAHEDRON, 10}, {12, IMPORT_HEXAHEDRON, 27},
-        {13, IMPORT_PRISM, 18},        {14, IMPORT_PYRAMID, 14},     {15, IMPORT_POINT, 1},
-        {16, IMPORT_QUADRILATERAL, 8}, {17, IMPORT_HEXAHEDRON, 20},  {18, IMPORT_PRISM, 15},
-        {19, IMPORT_PYRAMID, 13},      {20, IMPORT_TRIANGLE, 9},     {21, IMPORT_TRIANGLE, 10},
-        {26, IMPORT_LINE, 4},          {29, IMPORT_TETRAHEDRON, 20}, {36, IMPORT_QUADRILATERAL, 16},
-        {90, IMPORT_PRISM, 40},        {92, IMPORT_HEXAHEDRON, 64},  {118, IMPORT_PYRAMID, 30},
+        {1, IMPORT_LINE, 2, 0},          {2, IMPORT_TRIANGLE, 3, 0},
+        {3, IMPORT_QUADRILATERAL, 4, 0}, {4, IMPORT_TETRAHEDRON, 4, 0},
+        {5, IMPORT_HEXAHEDRON, 8, 0},    {6, IMPORT_PRISM, 6, 0},
+        {7, IMPORT_PYRAMID, 5, 0},       {8, IMPORT_LINE, 3, 0},
+        {9, IMPORT_TRIANGLE, 6, 0},      {10, IMPORT_QUADRILATERAL, 9, 0},
+        {11, IMPORT_TETRAHEDRON, 10, 0}, {12, IMPORT_HEXAHEDRON, 27, 0},
+        {13, IMPORT_PRISM, 18, 0},       {14, IMPORT_PYRAMID, 14, 0},
+        {15, IMPORT_POINT, 1, 0},        {16, IMPORT_QUADRILATERAL, 8, 0},
+        {17, IMPORT_HEXAHEDRON, 20, 0},  {18, IMPORT_PRISM, 15, 0},
+        {19, IMPORT_PYRAMID, 13, 0},     {20, IMPORT_TRIANGLE, 9, 3},
+        {21, IMPORT_TRIANGLE, 10, 3},    {26, IMPORT_LINE, 4, 1},
+        {29, IMPORT_TETRAHEDRON, 20, 6}, {36, IMPORT_QUADRILATERAL, 16, 4},
+        {90, IMPORT_PRISM, 40, 9},       {92, IMPORT_HEXAHEDRON, 64, 12},
+        {118, IMPORT_PYRAMID, 30, 8},
     };
     for (size_t i = 0; i < sizeof types / sizeof *types; i++) {
         if (types[i].number == number) {
@@ -229,7 +235,7 @@ static void read_position(struct reader *reader)
             msh_fail(&reader->stream, "a coordinate is %g; export the mesh again", position.c[i]);
         }
     }
-    msh_require(&reader->stream, import_add_node(reader->source, position));
+    msh_require(&reader->stream, import_add_node(reader->source, position, position));
 }
 
 static void skip_parameters(struct msh_stream *stream, int count)
@@ -293,24 +299,28 @@ static void read_nodes_4(struct reader *reader)
 
 /* Reads an element's nodes, to the end of its record. */
 static struct import_element read_corners(struct reader *reader, const struct element_type *type,
-                                          int64_t label, index_t corners[IMPORT_MAX_CORNERS])
+                                          int64_t label, index_t corners[IMPORT_MAX_NODES])
 {
     struct msh_stream *stream = &reader->stream;
     int corner_count = import_shapes[type->kind].corner_count;
+    int kept = type->cubic_edges > 0 ? corner_count + 2 * type->cubic_edges : type->node_count;
     for (int i = 0; i < type->node_count; i++) {
         int64_t node = read_label(reader, "a node of the element");
-        if (i < corner_count) {
+        if (i < kept) {
             corners[i] = import_labels_find(&reader->nodes, node);
         }
-        if (i < corner_count && corners[i] < 0) {
+        if (i < kept && corners[i] < 0) {
             msh_fail(stream, "element %" PRId64 " uses node %" PRId64 ", which $Nodes lacks", label,
                      node);
         }
     }
     msh_end_record(stream);
-    reader->source->has_midside_nodes |= type->node_count > corner_count;
-    return (struct import_element){
-        .kind = type->kind, .label = label, .line = stream->binary_file ? 0 : stream->line};
+    return (struct import_element){.kind = type->kind,
+                                   .is_cubic = type->cubic_edges > 0,
+                                   .ordering = IMPORT_GMSH,
+                                   .middle_count = (unsigned char)(kept - corner_count),
+                                   .label = label,
+                                   .line = stream->binary_file ? 0 : stream->line};
 }
 
 static index_t add_element(struct reader *reader, struct import_element element,
@@ -354,7 +364,7 @@ static void read_element_2(struct reader *reader, int64_t label, const struct el
     struct msh_stream *stream = &reader->stream;
     int tag = tag_count > 0 ? msh_int(stream, "the element's group") : 0;
     skip_ints(stream, (int64_t)tag_count - 1, "a tag of the element");
-    index_t corners[IMPORT_MAX_CORNERS] = {0};
+    index_t corners[IMPORT_MAX_NODES] = {0};
     struct import_element element = read_corners(reader, type, label, corners);
     if (tag == 0) {
         add_element(reader, element, corners);
@@ -394,7 +404,7 @@ static void read_elements_4(struct reader *reader)
         for (; left > 0 && !stream->failed; left--) {
             msh_begin_record(stream);
             int64_t label = read_label(reader, "an element's number");
-            index_t corners[IMPORT_MAX_CORNERS] = {0};
+            index_t corners[IMPORT_MAX_NODES] = {0};
             index_t element =
                 add_element(reader, read_corners(reader, type, label, corners), corners);
             const struct import_list *groups = &reader->entities.items[entity].members;

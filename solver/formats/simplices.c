@@ -3,7 +3,7 @@
  * looking at each other (Dompierre et al. 1999). */
 #include <string.h>
 
-#include "formats/import.h"
+#include "formats/element_map.h"
 #include "json/budget.h"
 
 /* A simplex is flat if dim! times its volume is under this share of its longest edge ^ dim. */
@@ -22,9 +22,14 @@ vec import_position(const struct import_body *body, index_t source_node)
         position.c[2] = body->dim == 2 ? 0 : position.c[2];
         return position;
     }
-    const struct import_element *element =
-        &source->elements[body->centred_elements.items[source_node - source->node_count]];
+    index_t centred = body->centred_elements.items[source_node - source->node_count];
+    const struct import_element *element = &source->elements[centred];
     int count = import_shapes[element->kind].corner_count;
+    unsigned whole = (1U << count) - 1;
+    struct element_map map;
+    if (element_map_make(body, centred, &map) && element_map_has_bent_edge(&map, whole)) {
+        return element_map_between(&map, whole, whole);
+    }
     vec sum = {0};
     for (int i = 0; i < count; i++) {
         sum = vec_add(sum, source->nodes[source->corners.items[element->first + i]]);

@@ -76,7 +76,7 @@ bool import_list_add(struct pool *pool, struct import_list *list, index_t item)
     return true;
 }
 
-bool import_add_node(struct import_source *source, vec position)
+bool import_add_node(struct import_source *source, vec written, vec placed)
 {
     vec *nodes = extend(&source->pool, source->nodes, &source->node_capacity,
                         (size_t)source->node_count, IMPORT_MAX_ITEMS, sizeof *nodes);
@@ -84,16 +84,17 @@ bool import_add_node(struct import_source *source, vec position)
         return false;
     }
     source->nodes = nodes;
-    nodes[source->node_count++] = position;
+    nodes[source->node_count++] = placed;
+    rounding_note(&source->digits, written, placed);
     return true;
 }
 
 bool import_add_element(struct import_source *source, struct import_element element,
-                        const index_t *corners)
+                        const index_t *nodes)
 {
     element.first = source->corners.count;
-    for (int i = 0; i < import_shapes[element.kind].corner_count; i++) {
-        if (!import_list_add(&source->pool, &source->corners, corners[i])) {
+    for (int i = 0; i < import_shapes[element.kind].corner_count + element.middle_count; i++) {
+        if (!import_list_add(&source->pool, &source->corners, nodes[i])) {
             return false;
         }
     }
@@ -105,6 +106,7 @@ bool import_add_element(struct import_source *source, struct import_element elem
     }
     source->elements = elements;
     elements[source->element_count++] = element;
+    source->has_cubic_elements |= element.is_cubic;
     return true;
 }
 

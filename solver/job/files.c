@@ -157,10 +157,10 @@ const struct import_source *job_read_mesh_file(struct job_node name)
     if (file->source.warning[0]) {
         job_warn(parser, "%.200s: %s", text, file->source.warning);
     }
-    if (file->source.has_midside_nodes) {
+    if (file->source.has_cubic_elements) {
         job_warn(parser,
-                 "%.200s: only the corners of its higher-order elements are used, so curved sides "
-                 "become straight",
+                 "%.200s: its third-order elements are taken as second-order ones, through the "
+                 "middle of each edge",
                  text);
     }
     return &file->source;

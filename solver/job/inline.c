@@ -17,7 +17,7 @@ static bool read_nodes(struct job_node at, struct import_source *source)
         /* Exporters write z in 2D too. */
         int given = json_array_size(node.json) == 3 ? 3 : dim;
         faults += faults < MAX_FAULTS_IN_A_LIST && !job_read_vector(node, given, &position);
-        if (!import_add_node(source, position)) {
+        if (!import_add_node(source, position, position)) {
             return false;
         }
     }

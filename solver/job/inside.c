@@ -9,6 +9,10 @@
 #define CURVED_SLACK 5e-3
 #define FLAT_SLACK 1e-5
 
+enum {
+    NEWTON_STEPS = 12
+};
+
 static void include_ball(struct box *bounds, vec center, double radius)
 {
     box_include(bounds, vec_step(center, radius, (vec){{1, 1, 1}}));
@@ -115,23 +119,50 @@ double job_geometry_test_cost(const struct job_geometry *geometry)
     return steps;
 }
 
-/* Minus the smallest barycentric coordinate of the point. */
-static double cell_overshoot(const vec corners[4], int dim, vec point)
+static void barycentric(const vec corners[4], int dim, vec point, double weights[4])
 {
     vec rays[4] = {0};
     for (int i = 0; i <= dim; i++) {
         rays[i] = vec_sub(corners[i], point);
     }
-    double weights[4] = {0};
     double total = 0;
     for (int i = 0; i <= dim; i++) {
         vec across = vec_cross(rays[(i + 1) % (dim + 1)], rays[(i + 2) % (dim + 1)]);
         weights[i] = dim == 2 ? across.c[2] : (i % 2 ? -1 : 1) * vec_dot(across, rays[(i + 3) % 4]);
         total += weights[i];
     }
-    double overshoot = 0;
     for (int i = 0; i <= dim; i++) {
-        overshoot = fmax(overshoot, -weights[i] / total);
+        weights[i] /= total;
+    }
+}
+
+/* Minus the smallest barycentric coordinate of the point. In a curved cell each of Newton's steps
+ * finds them in the straight cell that is tangent to its map; `bends` may be NULL. */
+static double cell_overshoot(const vec corners[4], const vec *bends, int dim, vec point)
+{
+    double weights[4] = {0};
+    barycentric(corners, dim, point, weights);
+    double change = 0;
+    for (int step = 0; bends && step < NEWTON_STEPS && (step == 0 || change > 1e-9); step++) {
+        vec tangent[4] = {corners[0], corners[1], corners[2], corners[3]};
+        for (int e = 0; e < job_mesh_edge_count(dim); e++) {
+            int a = job_mesh_edge_end(e, 0);
+            int b = job_mesh_edge_end(e, 1);
+            for (int i = 0; i <= dim; i++) {
+                double slope = i == a ? weights[b] : i == b ? weights[a] : 0;
+                tangent[i] = vec_step(tangent[i], 4 * (slope - weights[a] * weights[b]), bends[e]);
+            }
+        }
+        double before[4] = {weights[0], weights[1], weights[2], weights[3]};
+        barycentric(tangent, dim, point, weights);
+        change = 0;
+        for (int i = 0; i <= dim; i++) {
+            change += fabs(weights[i] - before[i]);
+        }
+    }
+    double overshoot = change < 1e-6 ? 0 : INFINITY;
+    for (int i = 0; i <= dim; i++) {
+        overshoot = fmax(overshoot, -weights[i]);
     }
     return overshoot;
 }
@@ -171,6 +202,8 @@ void job_mesh_locate(const struct job_mesh *mesh, int dim, struct job_location *
             corners[i] = mesh->nodes[mesh->cells[(size_t)cell * (dim + 1) + i]];
             box_include(&bounds, corners[i]);
         }
+        const vec *bends =
+            mesh->bends ? mesh->bends + (size_t)cell * job_mesh_edge_count(dim) : NULL;
         double reach = box_diagonal(bounds) / 2;
         steps = 0;
         for (int p = first_from(points, count, bounds.min.c[0] - reach);
@@ -178,8 +211,8 @@ void job_mesh_locate(const struct job_mesh *mesh, int dim, struct job_location *
             steps += 1;
             if (points[p].overshoot > 0 && job_box_holds(bounds, points[p].at, reach)) {
                 points[p].overshoot =
-                    fmin(points[p].overshoot, cell_overshoot(corners, dim, points[p].at));
-                steps += 10;
+                    fmin(points[p].overshoot, cell_overshoot(corners, bends, dim, points[p].at));
+                steps += bends ? 100 : 10;
             }
         }
     }

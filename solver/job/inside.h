@@ -4,7 +4,8 @@
 
 #include "job/job.h"
 
-/* A box that holds it; not the smallest for a cylinder or a revolved solid. */
+/* A box that holds it; not the smallest for a cylinder or a revolved solid. Of a mesh, the box of
+ * its corners. */
 struct box job_geometry_bounds(const struct job_geometry *geometry);
 
 /* For a generated geometry. If forgiving, a point that misses the boundary by the rounding of a few

@@ -40,8 +40,7 @@ static void loose_syntax(void **state)
     assert_near(boundary_area(0, "low"), 2, 0);
     assert_near(boundary_area(0, "both"), 3, 0);
     assert_true(has_warning("skipped *MATERIAL, *ELASTIC, *NODEPRINT, because"));
-    assert_true(has_warning("only the corners"));
-    assert_int_equal(parsed->warning_count, 2);
+    assert_int_equal(parsed->warning_count, 1);
 }
 
 /* The faces of each solid, S1 first, as the box that each spans. */

@@ -3,80 +3,12 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
-#include "base/file.h"
-#include "support/parsed.h"
-
-#define FILE_MESH "'mesh':{'file':'f'}"
-
-static char folder[] = P_tmpdir "/abut-msh-XXXXXX";
-
-/* The left half of a plate 4 by 2 has quadrilaterals, and the right half, drawn clockwise,
- * triangles. The bottom is in two groups. */
-#define PLATE                                                                                      \
-    "Point(1)={0,0,0,1}; Point(2)={2,0,0,1}; Point(3)={4,0,0,1};"                                  \
-    "Point(4)={4,2,0,1}; Point(5)={2,2,0,1}; Point(6)={0,2,0,1}; Point(9)={9,9,0};"                \
-    "Line(1)={1,2}; Line(2)={2,3}; Line(3)={3,4}; Line(4)={4,5}; Line(5)={5,6}; Line(6)={6,1};"    \
-    "Line(7)={2,5}; Curve Loop(1)={1,7,5,6}; Curve Loop(2)={7,-4,-3,-2};"                          \
-    "Plane Surface(1)={1}; Plane Surface(2)={2}; Transfinite Surface{1}; Recombine Surface{1};"
+#include "support/exported.h"
 
 static const char plane_model[] =
     PLATE "Physical Curve('bottom')={1,2}; Physical Curve('heel')={-1}; Physical Curve('seam')={7};"
           "Physical Surface('left')={1}; Physical Surface('all')={1,2}; Physical Point('far')={9};";
-
-/* Hexahedra and prisms up to z = 1, and on the hexahedra a tower up to z = 3. With no layers of its
- * own the tower has pyramids and tetrahedra. */
-#define TOWER(layers)                                                                              \
-    PLATE "a[]=Extrude{0,0,1}{Surface{1}; Layers{2}; Recombine;};"                                 \
-          "b[]=Extrude{0,0,1}{Surface{2}; Layers{2}; Recombine;};"                                 \
-          "c[]=Extrude{0,0,2}{Surface{a[0]};" layers "};"                                          \
-          "Physical Surface('bottom')={1,2}; Physical Surface('heel')={1};"                        \
-          "Physical Volume('left')={a[1],c[1]}; Physical Volume('all')={a[1],b[1],c[1]};"
-
-static void set_option(const char *name, double value)
-{
-    int failed = 0;
-    gmshOptionSetNumber(name, value, &failed);
-    assert_false(failed);
-}
-
-static void mesh_model(const char *model, int dim, int order)
-{
-    char path[PATH_MAX];
-    struct error error;
-    int failed = 0;
-    char *script = requote(model);
-    assert_true(file_path(path, &error, "%s/model.geo", folder));
-    FILE *stream = fopen(path, "w");
-    assert_non_null(stream);
-    fprintf(stream, "%s\n", script);
-    fclose(stream);
-    free(script);
-    gmshClear(&failed);
-    gmshOpen(path, &failed);
-    unlink(path);
-    gmshModelMeshGenerate(dim, &failed);
-    assert_false(failed);
-    gmshModelMeshSetOrder(order, &failed);
-    assert_false(failed);
-}
-
-/* The caller frees the bytes. */
-static char *export_mesh(const char *extension, double version, bool binary, size_t *size)
-{
-    char path[PATH_MAX];
-    char *bytes = NULL;
-    struct error error;
-    int failed = 0;
-    set_option("Mesh.MshFileVersion", version);
-    set_option("Mesh.Binary", binary);
-    assert_true(file_path(path, &error, "%s/mesh.%s", folder, extension));
-    gmshWrite(path, &failed);
-    assert_true(!failed && file_read(path, &bytes, size, &error));
-    unlink(path);
-    return bytes;
-}
 
 #define TWO_BODIES(model, box)                                                                     \
     "{'model':'" model "'," MATERIALS ",'bodies':["                                                \
@@ -124,7 +56,7 @@ static void every_format_and_order_gives_the_same_bodies(void **state)
         for (int order = 1; order <= 2; order++) {
             mesh_model(dim == 2 ? plane_model : TOWER(""), dim, order);
             check_formats(dim);
-            assert_int_equal(has_warning("only the corners"), order == 2);
+            assert_null(parsed->bodies[0].geometry.mesh.bends);
             /* Gmsh 4.8 leaves pyramids out of an .inp. */
             mesh_model(dim == 2 ? plane_model : TOWER("Layers{1}; Recombine;"), dim, order);
             check_export(dim, "inp", 0, false);
@@ -238,23 +170,6 @@ static void a_group_that_is_no_boundary_says_why(void **state)
     expect_fault("/loads/0/on/0", "lies inside the body");
     expect_fault("/loads/0/on/1", "is a group of cells");
     expect_fault("/loads/0/on/2", "not on single nodes");
-}
-
-static int start_gmsh(void **state)
-{
-    (void)state;
-    int failed = 0;
-    gmshInitialize(0, NULL, 0, &failed);
-    gmshOptionSetNumber("General.Terminal", 0, &failed);
-    return failed || !mkdtemp(folder);
-}
-
-static int stop_gmsh(void **state)
-{
-    int failed = 0;
-    gmshFinalize(&failed);
-    rmdir(folder);
-    return release_parse(state);
 }
 
 int main(void)
