@@ -7,7 +7,10 @@
 struct bent_edges {
     struct pool pool;
     struct import_labels labels;
-    vec *bends;
+    struct bent_edge {
+        vec bend;
+        bool is_made;
+    } * bends;
     size_t capacity;
 };
 
@@ -16,6 +19,7 @@ struct cut {
     const struct import_body *body;
     struct element_map map;
     const index_t *corners;
+    bool is_cubic;
     index_t first_cell;
     index_t end_cell;
 };
@@ -26,19 +30,19 @@ static int64_t edge_label(index_t a, index_t b)
 }
 
 /* An edge keeps the first bend given for it. */
-static bool enter(struct bent_edges *edges, index_t a, index_t b, vec bend)
+static bool enter(struct bent_edges *edges, index_t a, index_t b, vec bend, bool is_made)
 {
     if (vec_norm(bend) == 0 || import_labels_find(&edges->labels, edge_label(a, b)) >= 0) {
         return true;
     }
     size_t count = edges->labels.count;
-    vec *bends =
+    struct bent_edge *bends =
         budget_grow(&edges->pool, edges->bends, &edges->capacity, count + 1, sizeof *bends);
     if (!bends) {
         return false;
     }
     edges->bends = bends;
-    bends[count] = bend;
+    bends[count] = (struct bent_edge){bend, is_made};
     return import_labels_add(&edges->pool, &edges->labels, edge_label(a, b), (index_t)count);
 }
 
@@ -111,7 +115,7 @@ static bool enter_diagonals(struct bent_edges *edges, const struct cut *cut, con
         }
         bool is_bent = element_map_has_bent_edge(&cut->map, part) ||
                        (cut->body->dim == 3 && bulges(cut, turned, bend));
-        return !is_bent || enter(edges, a, b, bend);
+        return !is_bent || enter(edges, a, b, bend, true);
     }
     return true;
 }
@@ -161,7 +165,7 @@ static bool enter_inner(struct bent_edges *edges, const struct cut *cut)
             vec bend = vec_sub(element_map_between(&cut->map, 1U << i, part),
                                vec_scale(0.5, vec_add(cut->map.corners[i], end)));
             sound = element_offset_is_noise(body, bend, cut->map.corners[i], end) ||
-                    enter(edges, cut->corners[i], other, bend);
+                    enter(edges, cut->corners[i], other, bend, true);
         }
     }
     return sound;
@@ -173,9 +177,9 @@ static bool enter_element(struct bent_edges *edges, const struct cut *cut)
     for (int i = 0; sound && i < cut->map.bubble_count; i++) {
         unsigned part = cut->map.bubbles[i].part;
         if (__builtin_popcount(part) == 2) {
-            sound =
-                enter(edges, cut->corners[__builtin_ctz(part)],
-                      cut->corners[__builtin_ctz(part & (part - 1))], cut->map.bubbles[i].height);
+            sound = enter(edges, cut->corners[__builtin_ctz(part)],
+                          cut->corners[__builtin_ctz(part & (part - 1))],
+                          cut->map.bubbles[i].height, cut->is_cubic);
         }
     }
     if (cut->map.kind == IMPORT_QUADRILATERAL) {
@@ -194,7 +198,8 @@ static bool copy_to_cells(const struct import_body *body, const struct bent_edge
 {
     struct job_mesh *mesh = body->mesh;
     int count = job_mesh_edge_count(body->dim);
-    if (!BUDGET_ARRAY(pool, mesh->bends, (size_t)mesh->cell_count * count)) {
+    if (!BUDGET_ARRAY(pool, mesh->bends, (size_t)mesh->cell_count * count) ||
+        !BUDGET_ARRAY(pool, mesh->made_edges, mesh->cell_count)) {
         return false;
     }
     for (size_t cell = 0; cell < (size_t)mesh->cell_count; cell++) {
@@ -203,7 +208,10 @@ static bool copy_to_cells(const struct import_body *body, const struct bent_edge
             index_t found =
                 import_labels_find(&edges->labels, edge_label(nodes[job_mesh_edge_end(e, 0)],
                                                               nodes[job_mesh_edge_end(e, 1)]));
-            mesh->bends[cell * count + e] = found < 0 ? (vec){0} : edges->bends[found];
+            if (found >= 0) {
+                mesh->bends[cell * count + e] = edges->bends[found].bend;
+                mesh->made_edges[cell] |= edges->bends[found].is_made << e;
+            }
         }
     }
     return true;
@@ -225,6 +233,7 @@ bool import_bend_edges(struct import_body *body, struct pool *pool, struct error
         if (source->elements[element].middle_count == 0) {
             continue;
         }
+        cut.is_cubic = source->elements[element].is_cubic;
         cut.corners = source->corners.items + source->elements[element].first;
         if (element_map_make(body, element, &cut.map)) {
             sound = enter_element(&edges, &cut) || error_no_memory(error);

@@ -17,6 +17,8 @@ struct job_mesh {
     /* For each edge of each cell, its true middle less the middle of its chord. The cells round an
      * edge agree exactly. NULL if every edge is straight. */
     vec *bends;
+    /* With `bends`, for each cell: a bit for each edge whose middle was interpolated, not given. */
+    unsigned char *made_edges;
     struct rounding rounding;
 };
 

@@ -42,10 +42,16 @@ enum shape_form shape_form(const struct shape *shape, index_t surface)
 {
     index_t imported = surface - shape->model.faces.count;
     if (imported >= 0) {
-        return shape->imported.faces[imported].is_faceted ? SHAPE_FACETED : SHAPE_FLAT;
+        return shape->imported.faces[imported].form;
     }
     bool is_flat = shape->model.faces.items[surface].surface.kind == SURFACE_PLANE;
     return is_flat ? SHAPE_FLAT : SHAPE_CURVED;
+}
+
+bool shape_is_inferred(const struct shape *shape, index_t surface)
+{
+    index_t imported = surface - shape->model.faces.count;
+    return imported >= 0 && shape->imported.faces[imported].is_inferred;
 }
 
 bool shape_in_boundary(const struct shape *shape, index_t surface, int boundary)

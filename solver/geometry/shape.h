@@ -14,9 +14,8 @@ struct shape;
 enum shape_form {
     SHAPE_FLAT,
     SHAPE_CURVED, /* facets approximate it, and new nodes are put on it */
-    /* A face of an imported mesh that meets a neighbour of the same named boundaries at a gentle
-     * angle. It is the true geometry, but its normal is interpolated between vertex normals, as a
-     * polygon's own normals would lock a pin. */
+    /* A facet of a curve in a first-order mesh, outside every contact. It is the true geometry, but
+     * its normal is interpolated between vertex normals, as a polygon's own would lock a pin. */
     SHAPE_FACETED,
 };
 
@@ -33,6 +32,9 @@ bool shape_create(const struct job *job, struct shape **shape, struct error *err
 void shape_destroy(struct shape *shape);
 
 enum shape_form shape_form(const struct shape *shape, index_t surface);
+
+/* Whether it is a smooth surface that was put through the nodes of a first-order mesh. */
+bool shape_is_inferred(const struct shape *shape, index_t surface);
 
 bool shape_in_boundary(const struct shape *shape, index_t surface, int boundary);
 

@@ -72,7 +72,23 @@ static void name_sides(struct imported *imported, const struct job *job, const s
     }
 }
 
-static bool list_facets(struct imported *imported, const struct faces *faces,
+/* From the cell that the face is a side of, counted within its body. */
+static void copy_bends(struct imported_face *face, int dim, const struct job_mesh *given,
+                       index_t cell, const index_t corners[3])
+{
+    int count = job_mesh_edge_count(dim);
+    for (int k = 0; given->bends && k < (dim == 2 ? 1 : 3); k++) {
+        unsigned ends = 1U << corners[k] % (dim + 1) | 1U << corners[(k + 1) % dim] % (dim + 1);
+        for (int e = 0; e < count; e++) {
+            if (ends == (1U << job_mesh_edge_end(e, 0) | 1U << job_mesh_edge_end(e, 1))) {
+                face->bends[k] = given->bends[(size_t)cell * count + e];
+                face->made_edges |= (given->made_edges[cell] >> e & 1) << k;
+            }
+        }
+    }
+}
+
+static bool list_facets(struct imported *imported, const struct job *job, const struct faces *faces,
                         const index_t *side_names)
 {
     struct mesh *mesh = imported->mesh;
@@ -85,7 +101,10 @@ static bool list_facets(struct imported *imported, const struct faces *faces,
         !POOL_ARRAY(&imported->pool, imported->faces, mesh->facet_count)) {
         return false;
     }
-    for (index_t side = 0, facet = 0; side < side_count; side++) {
+    for (index_t side = 0, facet = 0, first_cell = 0; side < side_count; side++) {
+        index_t cell = side / (mesh->dim + 1);
+        int body = mesh->cell_body[cell];
+        first_cell = body == mesh->cell_body[first_cell] ? first_cell : cell;
         if (faces->across[side] < 0) {
             index_t corners[3];
             faces_corners(mesh->dim, side, corners);
@@ -93,7 +112,11 @@ static bool list_facets(struct imported *imported, const struct faces *faces,
                 mesh->facets[facet * mesh->dim + i] = mesh->cells[corners[i]];
             }
             mesh->facet_surface[facet] = facet;
-            imported->faces[facet++].names = side_names[side];
+            struct imported_face *face = &imported->faces[facet++];
+            face->names = side_names[side];
+            face->body = body;
+            copy_bends(face, mesh->dim, &job->bodies[body].geometry.mesh, cell - first_cell,
+                       corners);
         }
     }
     return true;
@@ -112,7 +135,7 @@ static bool add_faces(struct imported *imported, const struct job *job, const in
     memset(side_names, -1, side_count * sizeof(*side_names));
     name_sides(imported, job, &faces, first_node, scratch, side_names);
     return !scratch->failed && !imported->pool.failed &&
-           list_facets(imported, &faces, side_names) && imported_smooth(imported);
+           list_facets(imported, job, &faces, side_names) && imported_recognise(imported, job);
 }
 
 bool imported_build(struct imported *imported, const struct job *job, struct error *error)
