@@ -66,8 +66,7 @@ static bool is_too_large(void *context, index_t ancestor, int generation, const 
     struct element element;
     element_get(field->space, ancestor, &element);
     vec middle = bary_position(dim, basis_centroid(dim), corners);
-    struct location location = {.cell = ancestor,
-                                .at = bary_clamp(element_locate(&element, middle))};
+    struct location location = location_in_cell(field->space, ancestor, middle);
     return pow(element_size(&element) / size_field_at(field, location), dim) >
            ldexp(sqrt(2), generation);
 }

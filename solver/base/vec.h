@@ -3,6 +3,7 @@
 #define ABUT_BASE_VEC_H
 
 #include <math.h>
+#include <stdbool.h>
 #include <stdint.h>
 
 /* Numbers a node, cell, face or unknown. -1 is "none". */
@@ -47,6 +48,11 @@ static inline vec vec_cross(vec a, vec b)
 static inline double vec_norm(vec a)
 {
     return sqrt(vec_dot(a, a));
+}
+
+static inline bool vec_is_zero(vec a)
+{
+    return a.c[0] == 0 && a.c[1] == 0 && a.c[2] == 0;
 }
 
 static inline double vec_distance(vec a, vec b)

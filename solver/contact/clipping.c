@@ -9,6 +9,9 @@ static const double WHOLE = 1e-9;
  */
 static const double WHOLE_CURVED = 0.02;
 
+/* On a curved face, a corner this near one of its own is across from it but for rounding. */
+static const double AT_A_CORNER = 1e-4;
+
 bool face_index_build(struct face_index *index, struct pool *pool, const struct space *space,
                       const struct job_selection *selection)
 {
@@ -69,12 +72,21 @@ static enum shape_form form_of(const struct space *space, index_t face)
     return shape_form(space->shape, space->face_surface[face]);
 }
 
+static bool is_straight(const struct space *space, index_t face,
+                        const struct face_geometry *geometry)
+{
+    return form_of(space, face) != SHAPE_CURVED && !geometry->map.bent;
+}
+
 /* The search for what lies across from one face. */
 struct search {
     const struct clipping *clipping;
     const struct space *space;
     struct piece piece; /* what its pieces have in common */
     struct face_geometry face;
+    bool straight;     /* flat, with straight edges */
+    vec directions[3]; /* of pressure at its corners */
+    double fan_limit;  /* the distance over which those part by a quarter of its size */
     /* The tree is searched along origin + t ray, t in [from, to], thickened by `reach`. */
     vec origin;
     vec ray;
@@ -119,12 +131,12 @@ static void test_screen(void *context, index_t face)
          body != body_of(space, search->piece.other))) {
         return;
     }
-    struct face_geometry geometry = space_face_geometry(space, face);
-    if (fabs(vec_dot(geometry.normal, search->ray)) < 1e-9 * vec_norm(search->ray)) {
+    struct face_geometry geometry = face_get(space, face);
+    if (fabs(vec_dot(geometry.chord.normal, search->ray)) < 1e-9 * vec_norm(search->ray)) {
         return;
     }
     double travel = 0;
-    bary at = face_intersect(&geometry, space->dim, search->origin, search->ray, &travel);
+    bary at = face_intersect_along(&geometry, search->origin, search->ray, &travel);
     search->blocked |= travel > search->from && travel < search->to && at.c[0] > -WHOLE &&
                        at.c[1] > -WHOLE && at.c[2] > -WHOLE;
 }
@@ -138,11 +150,9 @@ static bool screened(const struct search *outer, const struct piece *piece,
     bary middle = basis_centroid(dim);
     struct search search = *outer;
     search.piece = *piece;
-    search.origin =
-        bary_position(dim, bary_compose(dim, middle, piece->corners), outer->face.corners);
-    search.ray =
-        vec_sub(bary_position(dim, bary_compose(dim, middle, piece->other_corners), other->corners),
-                search.origin);
+    search.origin = face_position(&outer->face, bary_compose(dim, middle, piece->corners));
+    search.ray = vec_sub(face_position(other, bary_compose(dim, middle, piece->other_corners)),
+                         search.origin);
     search.from = 1e-3;
     search.to = 1 - 1e-3;
     search.reach = vec_scale(WHOLE, outer->reach);
@@ -185,6 +195,24 @@ static int clip(struct vertex *vertices, int count, int axis, bool closed)
     return kept_count;
 }
 
+/* Where a corner of the other side falls on the face: along the true directions, so that matching
+ * faces make one piece, unless it is so far away that those cross or fan out. */
+static bary project_corner(const struct search *search, vec corner)
+{
+    int dim = search->space->dim;
+    double travel = 0;
+    bary at = face_intersect(&search->face, corner, search->directions, &travel);
+    if (fabs(travel) > search->fan_limit) {
+        at = face_intersect_along(&search->face, corner, search->piece.direction, &travel);
+    }
+    for (int i = 0; i < dim && !search->straight; i++) {
+        if (fabs(at.c[i] - 1) + fabs(at.c[(i + 1) % dim]) < AT_A_CORNER) {
+            return BARY_CORNERS[i];
+        }
+    }
+    return at;
+}
+
 static void pair_faces(void *context, index_t item)
 {
     const struct search *search = context;
@@ -193,23 +221,20 @@ static void pair_faces(void *context, index_t item)
     int dim = space->dim;
     struct piece piece = search->piece;
     piece.other = item;
-    struct face_geometry other = space_face_geometry(space, piece.other);
-    if (vec_dot(other.normal, piece.direction) < FACING) {
+    struct face_geometry other = face_get(space, piece.other);
+    if (vec_dot(other.chord.normal, piece.direction) < FACING) {
         return;
     }
     struct vertex vertices[8];
     for (int i = 0; i < dim; i++) {
-        double travel = 0;
-        vertices[i].own =
-            face_intersect(&search->face, dim, other.corners[i], piece.direction, &travel);
+        vertices[i].own = project_corner(search, other.chord.corners[i]);
         vertices[i].other = basis_point(dim - 1, i);
     }
     int count = dim;
     for (int axis = 0; axis < dim; axis++) {
         count = clip(vertices, count, axis, dim == 3);
     }
-    piece.straight = piece.fixed && form_of(space, piece.face) != SHAPE_CURVED &&
-                     form_of(space, piece.other) != SHAPE_CURVED;
+    piece.straight = piece.fixed && search->straight && is_straight(space, piece.other, &other);
     index_t first = pairing->piece_count;
     double own_share = 0;
     double other_share = 0;
@@ -220,7 +245,8 @@ static void pair_faces(void *context, index_t item)
         }
         double own = share(dim, piece.corners);
         double across = share(dim, piece.other_corners);
-        piece.area = own * search->face.area;
+        piece.share = own;
+        piece.area = own * search->face.chord.area;
         if (own > 0 && fmax(own, across) > SLIVER && !screened(search, &piece, &other)) {
             own_share += own;
             other_share += across;
@@ -236,9 +262,8 @@ static void pair_faces(void *context, index_t item)
 static double face_distance(void *context, index_t item)
 {
     const struct search *search = context;
-    int dim = search->space->dim;
-    struct face_geometry face = space_face_geometry(search->space, item);
-    return vec_distance(search->origin, face_nearest(&face, dim, search->origin));
+    struct face_geometry face = face_get(search->space, item);
+    return vec_distance(search->origin, face_position(&face, face_nearest(&face, search->origin)));
 }
 
 /* Pressure acts along the flat side's normal if there is one, so that the sides slide freely;
@@ -264,6 +289,33 @@ static void choose_direction(struct search *search)
     }
 }
 
+/* Sets the directions at the corners, and the box round the face that its search sweeps. */
+static void aim_search(struct search *search)
+{
+    const struct space *space = search->space;
+    const struct piece *piece = &search->piece;
+    double turn = 0;
+    for (int i = 0; i < space->dim; i++) {
+        search->directions[i] =
+            piece->fixed
+                ? piece->direction
+                : vec_scale(-1, shape_project(space->shape, space->face_surface[piece->face],
+                                              search->face.chord.corners[i])
+                                    .normal);
+        turn = fmax(turn, vec_distance(search->directions[i], piece->direction));
+    }
+    struct box box = space_face_box(space, piece->face);
+    for (int axis = 0; axis < space->dim; axis++) {
+        search->reach.c[axis] = fmax(box.max.c[axis] - search->origin.c[axis],
+                                     search->origin.c[axis] - box.min.c[axis]);
+    }
+    double fan = turn > 0 ? 0.25 * vec_norm(search->reach) : 0;
+    double margin = fan + 1e-6 * vec_norm(search->reach);
+    search->fan_limit = turn > 0 ? fan / turn : INFINITY;
+    search->reach = vec_add(search->reach, (vec){{margin, margin, margin}});
+    search->ray = piece->direction;
+}
+
 void clip_to_body(const struct clipping *clipping, index_t face)
 {
     const struct space *space = clipping->pairing->space;
@@ -271,28 +323,20 @@ void clip_to_body(const struct clipping *clipping, index_t face)
         .clipping = clipping,
         .space = space,
         .piece = {.contact = clipping->contact, .face = face},
-        .face = space_face_geometry(space, face),
+        .face = face_get(space, face),
         .from = -INFINITY,
         .to = INFINITY,
     };
-    search.origin =
-        bary_position(space->dim - 1, basis_centroid(space->dim - 1), search.face.corners);
+    search.straight = is_straight(space, face, &search.face);
+    search.origin = face_position(&search.face, basis_centroid(space->dim - 1));
     choose_direction(&search);
-    if (vec_dot(search.face.normal, search.piece.direction) > -FACING) {
+    if (vec_dot(search.face.chord.normal, search.piece.direction) > -FACING) {
         return;
     }
-    search.ray = search.piece.direction;
-    for (int axis = 0; axis < space->dim; axis++) {
-        for (int i = 0; i < space->dim; i++) {
-            double arm = fabs(search.face.corners[i].c[axis] - search.origin.c[axis]);
-            search.reach.c[axis] = fmax(search.reach.c[axis], arm);
-        }
-    }
-    double margin = 1e-6 * vec_norm(search.reach);
-    search.reach = vec_add(search.reach, (vec){{margin, margin, margin}});
+    aim_search(&search);
     index_t first = clipping->pairing->piece_count;
     boxtree_search(&clipping->other->tree, ray_meets_box, pair_faces, &search);
-    note_partial_cover(clipping->pairing, first, search.face.area);
+    note_partial_cover(clipping->pairing, first, search.face.chord.area);
 }
 
 /* Halves a piece until a round obstacle's normal turns little across it, keeping what faces it. */
@@ -302,13 +346,12 @@ static void cut_for_obstacle(const struct clipping *clipping, const struct face_
     int dim = clipping->pairing->space->dim - 1;
     double distance = 0;
     bary middle = bary_compose(dim, basis_centroid(dim), piece.corners);
-    piece.direction =
-        obstacle_direction(obstacle, bary_position(dim, middle, face->corners), &distance);
+    piece.direction = obstacle_direction(obstacle, face_position(face, middle), &distance);
     int longest = 0;
     double length = 0;
     for (int i = 0; i <= dim && !piece.fixed; i++) {
-        vec edge = vec_sub(bary_position(dim, piece.corners[i], face->corners),
-                           bary_position(dim, piece.corners[(i + 1) % (dim + 1)], face->corners));
+        vec edge = vec_sub(face_position(face, piece.corners[i]),
+                           face_position(face, piece.corners[(i + 1) % (dim + 1)]));
         if (obstacle->kind == JOB_OBSTACLE_CYLINDER) {
             edge = vec_reject(edge, obstacle->direction);
         }
@@ -319,11 +362,12 @@ static void cut_for_obstacle(const struct clipping *clipping, const struct face_
         int ends[2] = {longest, (longest + 1) % (dim + 1)};
         for (int i = 0; i < 2; i++) {
             struct piece half = piece;
+            half.share /= 2;
             half.area /= 2;
             bary_halve(dim, piece.corners, ends[i], ends[1 - i], half.corners);
             cut_for_obstacle(clipping, face, obstacle, half, depth + 1);
         }
-    } else if (vec_dot(face->normal, piece.direction) < -FACING) {
+    } else if (vec_dot(face_tangent(face, middle).normal, piece.direction) < -FACING) {
         append(clipping, &piece);
     }
 }
@@ -332,16 +376,17 @@ void clip_to_obstacle(const struct clipping *clipping, index_t face,
                       const struct job_obstacle *obstacle)
 {
     const struct space *space = clipping->pairing->space;
-    struct face_geometry geometry = space_face_geometry(space, face);
+    struct face_geometry geometry = face_get(space, face);
     bool plane = obstacle->kind == JOB_OBSTACLE_PLANE;
     struct piece piece = {
         .contact = clipping->contact,
         .face = face,
         .other = -1,
         .corners = {{{1, 0, 0}}, {{0, 1, 0}}, {{0, 0, 1}}},
-        .area = geometry.area,
+        .share = 1,
+        .area = geometry.chord.area,
         .fixed = plane,
-        .straight = plane && form_of(space, face) != SHAPE_CURVED,
+        .straight = plane && is_straight(space, face, &geometry),
         .conforms = true,
     };
     cut_for_obstacle(clipping, &geometry, obstacle, piece, 0);

@@ -48,7 +48,7 @@ static bool integrate_piece(struct mortar *mortar, const struct pairing *pairing
             multiplier_directions(multiplier, point.direction, directions);
             for (int c = 0; c < multiplier_size(multiplier); c++) {
                 double weight =
-                    mortar->rule.weights[q] * piece->area * point.weights[i] / multiplier->mass;
+                    mortar->rule.weights[q] * point.area * point.weights[i] / multiplier->mass;
                 double gap = c == 0 && multiplier->has_pressure ? point.gap : 0;
                 mortar->offsets[multiplier->first + c] +=
                     weight * (gap - vec_dot(directions[c], point.shift));

@@ -58,10 +58,11 @@ static double depth_across(const struct space *space, const struct piece *piece,
     if (piece->other < 0) {
         return 0;
     }
-    struct face_geometry other = space_face_geometry(space, piece->other);
+    struct face_geometry other = face_get(space, piece->other);
     double travel = 0;
-    bary at = face_intersect(&other, space->dim, space->points[node], piece->direction, &travel);
-    return fmin(0, fmin(at.c[0], fmin(at.c[1], at.c[2])));
+    bary at =
+        face_intersect_along(&other, space_node_position(space, node), piece->direction, &travel);
+    return fmin(0, bary_least(space->dim - 1, at));
 }
 
 static bool cover_piece(struct placer *placer, index_t index)
@@ -83,13 +84,15 @@ static bool cover_piece(struct placer *placer, index_t index)
             multiplier->local = i;
         }
     }
+    struct face_geometry face = face_get(space, piece->face);
     for (int q = 0; q < rule->count; q++) {
         double values[BASIS_MAX];
         bary at = bary_compose(space->dim - 1, rule->points[q], piece->corners);
         basis_values(space->dim - 1, space->degree, at, values);
+        double area = piece->share * face_tangent(&face, at).area;
         for (int i = 0; i < space->face_size; i++) {
             placer->mortar->multipliers[piece->multipliers[i]].mass +=
-                rule->weights[q] * piece->area * values[i];
+                rule->weights[q] * area * values[i];
         }
     }
     return true;
@@ -129,11 +132,11 @@ static struct frame held_on_both_sides(const struct supports *supports, int dim,
 static bool starts_closed(const struct pairing *pairing, const struct multiplier *multiplier)
 {
     const struct piece *piece = &pairing->pieces[multiplier->piece];
-    struct face_geometry face = space_face_geometry(pairing->space, piece->face);
+    struct face_geometry face = face_get(pairing->space, piece->face);
     struct contact_point point;
     piece_face_point(pairing, piece, basis_point(pairing->space->dim - 1, multiplier->local),
                      &point);
-    return point.gap < 1e-3 * vec_distance(face.corners[0], face.corners[1]);
+    return point.gap < 1e-3 * vec_distance(face.chord.corners[0], face.chord.corners[1]);
 }
 
 static int facing_part(const struct pairing *pairing, const struct multiplier *multiplier)
@@ -215,7 +218,7 @@ bool mortar_place_multipliers(struct mortar *mortar, struct pairing *pairing,
         piece_face_point(pairing, piece, basis_point(space->dim - 1, multiplier->local), &point);
         multiplier->stiffness = series_stiffness(stiffness, space, multiplier, &point);
         if (multiplier->mass * space->face_size >
-            SLIVER * space_face_geometry(space, piece->face).area) {
+            SLIVER * face_get(space, piece->face).chord.area) {
             choose_unknowns(&placer, multiplier, supports, &point);
         }
         multiplier->first = mortar->unknown_count;

@@ -35,11 +35,11 @@ static struct merit judge(const struct pairing *pairing, index_t first)
     bool near = false;
     for (index_t i = first; i < pairing->piece_count; i++) {
         const struct piece *piece = &pairing->pieces[i];
-        double area = space_face_geometry(space, piece->face).area;
+        double area = face_get(space, piece->face).chord.area;
         piece_point(pairing, piece, middle, &point);
         covered += piece->area;
         if (point.gap <= narrowest + 0.02 * (space->dim == 2 ? area : sqrt(area))) {
-            double other_area = space_face_geometry(space, piece->other).area;
+            double other_area = face_get(space, piece->other).chord.area;
             double share = piece->area / fmin(area, other_area);
             merit.coarseness += share * log(area / other_area);
             merit.softness +=

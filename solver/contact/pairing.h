@@ -5,7 +5,7 @@
 #ifndef ABUT_CONTACT_PAIRING_H
 #define ABUT_CONTACT_PAIRING_H
 
-#include "fem/space.h"
+#include "fem/face.h"
 
 /* A segment or triangle. */
 struct piece {
@@ -14,10 +14,11 @@ struct piece {
     index_t other; /* a face of the other side, or -1 for an obstacle */
     bary corners[3];
     bary other_corners[3];
-    double area;
+    double share;  /* of the face, in the face's own coordinates */
+    double area;   /* that share of its chord's */
     vec direction; /* of pressure on the carrier: everywhere if `fixed`, else near the middle */
     bool fixed;    /* the direction does not vary */
-    bool straight; /* fixed, and the gap is linear */
+    bool straight; /* fixed, between straight faces, and the gap is linear */
     bool conforms; /* a polynomial traction on the carrier's face is one on both sides' faces */
     index_t multipliers[BASIS_FACE_MAX]; /* one for each node of the face, filled by the mortar */
 };
@@ -53,6 +54,7 @@ void pairing_mark_faces(const struct pairing *pairing, bool *in_contact);
 /* A point of a piece, and the point across from it. */
 struct contact_point {
     vec position;
+    double area;   /* the piece's, if it were all stretched as it is here: the point's weight */
     vec direction; /* of pressure on the carrier; moving the carrier this way opens the gap */
     double gap;    /* between the true surfaces, before anything moves */
     vec shift;     /* an obstacle's displacement */
@@ -73,14 +75,6 @@ void piece_face_point(const struct pairing *pairing, const struct piece *piece, 
 
 /* Splits the relative motion into the gap that remains and the slip. */
 double contact_point_gap(const struct contact_point *point, const vec *displacement, vec *slip);
-
-/* Where the line through a point along a direction meets a face's plane; *travel gets the multiple
- * of the direction that leads there. */
-bary face_intersect(const struct face_geometry *face, int dim, vec point, vec direction,
-                    double *travel);
-
-/* The point of a face under a given one, or failing that a point of its rim near the closest. */
-vec face_nearest(const struct face_geometry *face, int dim, vec point);
 
 /* The direction of an obstacle's pressure at a point, and the point's distance from it. */
 vec obstacle_direction(const struct job_obstacle *obstacle, vec point, double *distance);

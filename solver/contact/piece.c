@@ -1,28 +1,6 @@
 /* The geometry of contact at one point. */
 #include "contact/pairing.h"
 
-bary face_intersect(const struct face_geometry *face, int dim, vec point, vec direction,
-                    double *travel)
-{
-    /* Cramer's rule for point + travel direction = corner + s first + t second. */
-    vec first = vec_sub(face->corners[1], face->corners[0]);
-    vec second = dim == 3 ? vec_sub(face->corners[2], face->corners[0]) : vec_axis(2);
-    vec offset = vec_sub(point, face->corners[0]);
-    vec across = vec_cross(first, second);
-    double determinant = vec_dot(across, direction);
-    double s = vec_dot(vec_cross(offset, second), direction) / determinant;
-    double t = dim == 3 ? vec_dot(vec_cross(first, offset), direction) / determinant : 0;
-    *travel = -vec_dot(across, offset) / determinant;
-    return (bary){{1 - s - t, s, t}};
-}
-
-vec face_nearest(const struct face_geometry *face, int dim, vec point)
-{
-    double travel = 0;
-    bary at = face_intersect(face, dim, point, face->normal, &travel);
-    return bary_position(dim - 1, bary_clamp(at), face->corners);
-}
-
 vec obstacle_direction(const struct job_obstacle *obstacle, vec point, double *distance)
 {
     vec offset = vec_sub(point, obstacle->point);
@@ -59,15 +37,15 @@ static void add_nodes(const struct space *space, index_t face, bary at, double s
 
 /* Following the true normal keeps the two forces on one line, so a round pin turns freely. Where
  * that leads far outside the face, as across a wide gap, the piece's own direction serves. */
-static bary point_across(const struct piece *piece, const struct face_geometry *other, int dim,
+static bary point_across(const struct piece *piece, const struct face_geometry *other,
                          const struct contact_point *point)
 {
     double travel = 0;
-    bary at = face_intersect(other, dim, point->position, point->direction, &travel);
-    if (at.c[0] > -0.05 && at.c[1] > -0.05 && at.c[2] > -0.05) {
+    bary at = face_intersect_along(other, point->position, point->direction, &travel);
+    if (piece->fixed || bary_least(other->map.dim, at) > -0.1) {
         return at;
     }
-    return face_intersect(other, dim, point->position, piece->direction, &travel);
+    return face_intersect_along(other, point->position, piece->direction, &travel);
 }
 
 static void evaluate(const struct pairing *pairing, const struct piece *piece, bary at,
@@ -75,8 +53,9 @@ static void evaluate(const struct pairing *pairing, const struct piece *piece, b
 {
     const struct space *space = pairing->space;
     const struct job_contact *contact = &space->job->contacts[piece->contact];
-    struct face_geometry face = space_face_geometry(space, piece->face);
-    point->position = bary_position(space->dim - 1, at, face.corners);
+    struct face_geometry face = face_get(space, piece->face);
+    point->position = face_position(&face, at);
+    point->area = piece->share * face_tangent(&face, at).area;
     point->node_count = 0;
     point->shift = (vec){{0}};
     add_nodes(space, piece->face, at, 1, point);
@@ -89,12 +68,13 @@ static void evaluate(const struct pairing *pairing, const struct piece *piece, b
         obstacle_direction(obstacle, own.position, &point->gap);
         point->shift = obstacle->displacement;
     } else {
-        struct face_geometry other = space_face_geometry(space, piece->other);
+        struct face_geometry other = face_get(space, piece->other);
         point->direction = piece->fixed ? piece->direction : vec_scale(-1, own.normal);
-        bary across = other_at ? *other_at : point_across(piece, &other, space->dim, point);
+        bary across = other_at && !face.map.bent && !other.map.bent
+                          ? *other_at
+                          : point_across(piece, &other, point);
         add_nodes(space, piece->other, across, -1, point);
-        vec far = bary_position(space->dim - 1, across, other.corners);
-        far = true_point(space, piece->other, far).position;
+        vec far = true_point(space, piece->other, face_position(&other, across)).position;
         point->gap = vec_dot(vec_sub(own.position, far), point->direction);
     }
     /* Surfaces drawn to touch are apart by round-off in their coordinates. */

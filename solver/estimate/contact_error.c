@@ -75,24 +75,56 @@ static double bound_mean_slip(const struct integrand *integrand, const bary *cor
     return sum;
 }
 
-/* Leaves out the given limit's term. */
-static double mean_misfit(const struct integrand *integrand, double friction)
+/* Leaves out the given limit's term. A curved gap is taken as the quadratic that the admissible
+ * displacement keeps from being negative: the rest changes sign within the piece, and does no work.
+ */
+static double integrate_misfit(const struct integrand *integrand, double friction)
+{
+    const struct solution *solution = integrand->solution;
+    const struct piece *piece = integrand->piece;
+    const struct quadrature *rule = &solution->mortar.rule;
+    int dim = solution->space.dim - 1;
+    int gap_count = !piece->straight && solution->space.degree == 2 ? basis_size(dim, 2) : 0;
+    double gaps[BASIS_FACE_MAX];
+    struct contact_point point;
+    vec slip;
+    for (int i = 0; i < gap_count; i++) {
+        piece_point(&solution->pairing, piece, basis_point(dim, i), &point);
+        gaps[i] = contact_point_gap(&point, integrand->displacement, &slip);
+    }
+    double sum = 0;
+    for (int q = 0; q < rule->count; q++) {
+        piece_point(&solution->pairing, piece, rule->points[q], &point);
+        vec traction =
+            mortar_traction(&solution->mortar, &solution->pairing, piece, &point, solution->forces);
+        double gap = contact_point_gap(&point, integrand->displacement, &slip);
+        double weights[BASIS_MAX];
+        basis_interpolation(dim, 2, rule->points[q], weights);
+        for (int i = 0; i < gap_count; i++) {
+            gap = (i > 0 ? gap : 0) + weights[i] * gaps[i];
+        }
+        double pressure = vec_dot(traction, point.direction);
+        sum += rule->weights[q] * point.area *
+               (pressure * (fmax(gap, 0) + friction * vec_norm(slip)) + vec_dot(traction, slip));
+    }
+    return sum;
+}
+
+/* The area that turns the mean of |slip| in the piece's coordinates into its integral. */
+static double rubbed_area(const struct integrand *integrand)
 {
     const struct solution *solution = integrand->solution;
     const struct quadrature *rule = &solution->mortar.rule;
-    double sum = 0;
-    for (int q = 0; q < rule->count; q++) {
+    double sums[2] = {0};
+    for (int q = 0; !integrand->piece->straight && q < rule->count; q++) {
         struct contact_point point;
-        piece_point(&solution->pairing, integrand->piece, rule->points[q], &point);
-        vec traction = mortar_traction(&solution->mortar, &solution->pairing, integrand->piece,
-                                       &point, solution->forces);
         vec slip;
-        double gap = fmax(contact_point_gap(&point, integrand->displacement, &slip), 0);
-        double pressure = vec_dot(traction, point.direction);
-        sum += rule->weights[q] *
-               (pressure * (gap + friction * vec_norm(slip)) + vec_dot(traction, slip));
+        piece_point(&solution->pairing, integrand->piece, rule->points[q], &point);
+        contact_point_gap(&point, integrand->displacement, &slip);
+        sums[0] += rule->weights[q] * vec_norm(slip) * point.area;
+        sums[1] += rule->weights[q] * vec_norm(slip);
     }
-    return sum;
+    return sums[1] > 0 ? sums[0] / sums[1] : integrand->piece->area;
 }
 
 void contact_error_add(const struct solution *solution, struct estimate *estimate)
@@ -109,15 +141,16 @@ void contact_error_add(const struct solution *solution, struct estimate *estimat
         const struct job_contact *contact = &space->job->contacts[piece->contact];
         struct integrand integrand = {
             .solution = solution, .piece = piece, .displacement = estimate->displacement};
-        double misfit = mean_misfit(&integrand, contact->friction);
+        double misfit = integrate_misfit(&integrand, contact->friction);
         if (contact->friction_limit > 0) {
             integrand.tolerance = 1e-9 * estimate->energy / rubbed;
-            double work = contact->friction_limit * bound_mean_slip(&integrand, BARY_CORNERS, 0);
-            estimate->potential += piece->area * work;
+            double work = contact->friction_limit * rubbed_area(&integrand) *
+                          bound_mean_slip(&integrand, BARY_CORNERS, 0);
+            estimate->potential += work;
             misfit += work;
         }
         /* Half to each side's cell: refining either may be what helps. */
-        double half = piece->area * fmax(misfit, 0);
+        double half = fmax(misfit, 0);
         estimate->cell_contact[space_face_cell(space, piece->face)] += half;
         estimate->cell_contact[space_face_cell(space, piece->other >= 0 ? piece->other
                                                                         : piece->face)] += half;

@@ -29,20 +29,18 @@ static vec open_jump(const struct statics *statics, size_t slot)
                            read_slot(statics->moments, 2 * slot + 1, dim)));
 }
 
-/* Adds a stress's moments, if there is one, and moments that balance a load per unit volume. */
+/* Adds some moments, and others that balance a load per unit volume. */
 static void add_cell_moments(struct statics *statics, const struct element *element,
-                             const struct linear_stress *stress, vec load)
+                             const vec *moments, vec load)
 {
     const struct space *space = element->space;
     int dim = space->dim;
-    vec moments[4 * BASIS_FACE_MAX];
-    statics_stress_moments(element, stress, moments);
     const index_t *slots =
         &statics->cell_slots[(size_t)element->cell * (dim + 1) * space->face_size];
     for (int face = 0, k = 0; face <= dim; face++) {
         for (int i = 0; i < space->face_size; i++, k++) {
-            int faces_at_node = i < dim ? dim : dim - 1;
-            double share = element->volume / (space->cell_size * faces_at_node);
+            double share = element->volume /
+                           (space->cell_size * faces_at_node(dim, space->face_node[face][i]));
             add_moment(statics, (size_t)slots[k], vec_step(moments[k], -share, load));
         }
     }
@@ -55,9 +53,8 @@ void statics_balance(struct statics *statics)
     for (index_t cell = 0; cell < space->mesh->cell_count; cell++) {
         struct element element;
         element_get(space, cell, &element);
-        struct linear_stress stress = element_stress(&element, statics->displacement, true);
-        vec load = vec_add(element_body_force(&element), element_divergence(&element, &stress));
-        add_cell_moments(statics, &element, &(struct linear_stress){0}, load);
+        add_cell_moments(statics, &element, (vec[4 * BASIS_FACE_MAX]){0},
+                         statics_load(statics, cell));
     }
 }
 
@@ -79,8 +76,9 @@ static bool cancel_nodal_sums(struct statics *statics, vec *sums, vec *response,
     for (index_t cell = 0; cell < space->mesh->cell_count; cell++) {
         struct element element;
         element_get(space, cell, &element);
-        struct linear_stress stress = element_stress(&element, response, false);
-        add_cell_moments(statics, &element, &stress, element_divergence(&element, &stress));
+        vec moments[4 * BASIS_FACE_MAX];
+        vec load = statics_tractions(&element, response, false, moments);
+        add_cell_moments(statics, &element, moments, load);
     }
     return true;
 }

@@ -4,8 +4,10 @@
 
 #include "estimate/contact_error.h"
 #include "estimate/estimators.h"
+#include "estimate/geometry_error.h"
 #include "estimate/kinematic.h"
 #include "estimate/split_stress.h"
+#include "fem/cell_stress.h"
 
 static double sum_cells(const double *values, index_t count)
 {
@@ -22,15 +24,15 @@ static double thermal_energy(const struct element *element)
     const struct space *space = element->space;
     const struct job_material *material =
         &space->job->materials[space->mesh->cell_material[element->cell]];
-    double sum = 0;
-    double squares = 0;
-    for (int i = 0; i <= space->dim && material->expansion != 0; i++) {
-        double strain = material->expansion * element_temperature(element, i);
-        sum += strain;
-        squares += strain * strain;
+    if (material->expansion == 0) {
+        return 0;
     }
-    return material->young * element->volume * (sum * sum + squares) /
-           ((space->dim + 1) * (space->dim + 2));
+    /* Restrained, the stress is -thermal dT I. */
+    struct cell_stress restrained;
+    cell_stress_get(element, NULL, true, &restrained);
+    tensor unit = {{1, 1, space->dim == 3}};
+    return restrained.integrals->energy(&restrained) / law_energy(&element->law, unit, unit) *
+           material->young * pow(material->expansion / element->law.thermal, 2);
 }
 
 static void measure_energies(struct estimate *estimate, const struct solution *solution)
@@ -41,12 +43,10 @@ static void measure_energies(struct estimate *estimate, const struct solution *s
     for (index_t cell = 0; cell < space->mesh->cell_count; cell++) {
         struct element element;
         element_get(space, cell, &element);
-        struct linear_stress stress = element_stress(&element, estimate->displacement, true);
-        estimate->cell_energy[cell] = element_energy(&element, &stress);
-        for (int i = 0; i < space->cell_size; i++) {
-            estimate->cell_stress[(size_t)cell * space->cell_size + i] =
-                element_stress_at(&element, &stress, basis_point(space->dim, i));
-        }
+        struct cell_stress stress;
+        cell_stress_get(&element, estimate->displacement, true, &stress);
+        estimate->cell_energy[cell] = stress.integrals->energy(&stress);
+        stress.integrals->project(&stress, &estimate->cell_stress[(size_t)cell * space->cell_size]);
         vec moved = estimate->displacement[space_cell_nodes(space, cell)[0]];
         estimate->scale += 2 * element.law.shear * element.volume * vec_dot(moved, moved) /
                            (space->extent * space->extent);
@@ -62,32 +62,6 @@ static void measure_energies(struct estimate *estimate, const struct solution *s
     estimate->strain_energy =
         0.5 * (estimate->energy + (space->job->model == JOB_PLANE_STRAIN ? thermal : 0));
     estimate->potential = estimate->strain_energy - work;
-}
-
-/* Each sliver counts with the energy density beside it, so that refinement sees the faceting. */
-static void add_faceting(struct estimate *estimate, const struct space *space)
-{
-    for (index_t face = 0; space->curved && face < space->face_count; face++) {
-        index_t surface = space->face_surface[face];
-        if (surface < 0 || shape_form(space->shape, surface) != SHAPE_CURVED) {
-            continue;
-        }
-        double volume = space_face_sliver(space, face).volume;
-        int side_count = 1 + (space->face_sides[face][1].cell >= 0);
-        for (int s = 0; s < side_count; s++) {
-            struct face_side side = space->face_sides[face][s];
-            struct element element;
-            element_get(space, side.cell, &element);
-            struct linear_stress stress = element_stress(&element, estimate->displacement, true);
-            tensor mean = {{0}};
-            for (int corner = 0; corner <= space->dim; corner++) {
-                mean = tensor_step(mean, (corner != side.corner) / (double)space->dim,
-                                   stress.corner[corner]);
-            }
-            estimate->cell_geometry[side.cell] +=
-                volume / side_count * law_energy(&element.law, mean, mean);
-        }
-    }
 }
 
 static bool piece_is_loaded(const struct solution *solution, const struct piece *piece)
@@ -141,7 +115,7 @@ bool estimate_compute(struct estimate *estimate, const struct solution *solution
     }
     measure_energies(estimate, solution);
     contact_error_add(solution, estimate);
-    add_faceting(estimate, space);
+    geometry_error_add(solution, estimate);
     estimate->contact = sum_cells(estimate->cell_contact, cell_count);
     estimate->geometry = sum_cells(estimate->cell_geometry, cell_count);
     estimate->iteration += estimate->contact;

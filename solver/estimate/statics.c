@@ -2,6 +2,7 @@
 #include "estimate/statics.h"
 
 #include "base/hot_loop.h"
+#include "estimate/unbend.h"
 
 /* The factors come in slabs of this many batches, which fit the holes that the solve has left in
  * memory. */
@@ -51,30 +52,28 @@ static void batch_materials(const struct statics *statics, index_t index,
     }
 }
 
-void statics_stress_moments(const struct element *element, const struct linear_stress *stress,
-                            vec *moments)
+vec statics_tractions(const struct element *element, const vec *displacement, bool loaded,
+                      vec *moments)
 {
-    const struct space *space = element->space;
-    int dim = space->dim;
-    /* The mean over a face of L_a times a basis function is (1 + its power of L_a) / (size (dim +
-     * k)). */
-    double weight = 1.0 / (space->face_size * (dim + space->degree));
-    for (int face = 0; face <= dim; face++) {
-        vec area = vec_scale(-dim * element->volume * weight, element->gradients[face]);
-        vec tractions[4];
-        vec sum = {{0}};
-        for (int corner = 0; corner <= dim; corner++) {
-            tractions[corner] = tensor_apply(stress->corner[corner], area);
-            sum = vec_step(sum, corner != face, tractions[corner]);
-        }
-        for (int i = 0; i < space->face_size; i++) {
-            vec moment = sum;
-            for (int end = 0; end < space->degree; end++) {
-                moment = vec_add(moment, tractions[basis_end(dim, space->face_node[face][i], end)]);
-            }
-            moments[face * space->face_size + i] = moment;
+    struct cell_stress stress;
+    cell_stress_get(element, displacement, loaded, &stress);
+    return stress.integrals->tractions(&stress, loaded ? element_body_force(element) : (vec){{0}},
+                                       moments);
+}
+
+vec statics_load(const struct statics *statics, index_t cell)
+{
+    int dim = statics->sizes.dim;
+    size_t batch = (size_t)cell / LANES;
+    vec load = {{0}};
+    for (int c = 0; c < dim; c++) {
+        for (int a = 0; a < dim; a++) {
+            load.c[c] += statics->edges[(batch * dim + c) * dim + a][cell % LANES] *
+                         statics->loads[batch * dim + a][cell % LANES];
         }
     }
+    return vec_scale(
+        1 / (mesh_cell_volume(statics->solution->space.mesh, cell) * (dim == 2 ? 2 : 6)), load);
 }
 
 static void number_slots(struct statics *statics, const struct element *element)
@@ -108,16 +107,16 @@ static void prepare_cell(struct statics *statics, index_t index, int lane)
     struct element element;
     element_get(space, lane_cell(statics, index, lane), &element);
     number_slots(statics, &element);
-    struct linear_stress stress = element_stress(&element, statics->displacement, true);
+    statics->curved[index] |= element.curved;
     vec moments[4 * BASIS_FACE_MAX] = {0};
-    statics_stress_moments(&element, &stress, moments);
+    vec load = statics_tractions(&element, statics->displacement, true, moments);
     const index_t *slots = slots_of(statics, element.cell);
     for (int i = 0; i < (dim + 1) * space->face_size; i++) {
         for (int c = 0; c < dim; c++) {
             statics->moments[(size_t)slots[i] * dim + c] = moments[i].c[c];
         }
     }
-    vec load = vec_add(element_body_force(&element), element_divergence(&element, &stress));
+
     for (int a = 0; a < dim; a++) {
         statics->loads[(size_t)index * dim + a][lane] =
             element.volume * (dim == 2 ? 2 : 6) * vec_dot(element.gradients[a + 1], load);
@@ -184,7 +183,7 @@ static void add_contact_moments(struct statics *statics, const struct piece *pie
                 (size_t)(k < face_size ? piece->face : piece->other) * face_size + k % face_size;
             for (int c = 0; c < dim; c++) {
                 statics->jumps[slot * dim + c] +=
-                    rule->weights[q] * piece->area * point.weights[k] * traction.c[c];
+                    rule->weights[q] * point.area * point.weights[k] * traction.c[c];
             }
         }
     }
@@ -235,6 +234,7 @@ bool statics_create(struct statics *statics, const struct solution *solution,
     POOL_ARRAY(pool, statics->stiffness, 2 * (size_t)space->face_count);
     POOL_ARRAY(pool, statics->edges, batches * dim * dim);
     POOL_ARRAY(pool, statics->loads, batches * dim);
+    POOL_ARRAY(pool, statics->curved, batches);
     POOL_ARRAY(pool, statics->factors, batches / SLAB + 1);
     for (size_t first = 0; !pool->failed && first < batches; first += SLAB) {
         size_t count = batches - first < SLAB ? batches - first : SLAB;
@@ -270,6 +270,31 @@ HOT_LOOP_PART void gather(const struct statics *statics, int dim, index_t index,
     }
 }
 
+/* Applies one of unbend.h's maps to each curved cell of a batch. */
+static void map_curved(const struct statics *statics, index_t index, enum unbend_map map,
+                       bool loaded, lanes *values)
+{
+    const struct space *space = &statics->solution->space;
+    int dim = space->dim;
+    int count = (dim + 1) * space->face_size;
+    for (int lane = 0; statics->curved[index] && lane < LANES; lane++) {
+        struct element element;
+        element_get(space, lane_cell(statics, index, lane), &element);
+        if (!element.curved) {
+            continue;
+        }
+        vec slots[4 * BASIS_FACE_MAX] = {0};
+        for (int i = 0; i < count * dim; i++) {
+            slots[i / dim].c[i % dim] = values[i][lane];
+        }
+        unbend_apply(&element, map, loaded ? statics_load(statics, element.cell) : (vec){{0}},
+                     slots);
+        for (int i = 0; i < count * dim; i++) {
+            values[i][lane] = slots[i / dim].c[i % dim];
+        }
+    }
+}
+
 HOT_LOOP_PART void respond_batch(struct statics *statics, int dim, index_t index,
                                  const double *displacements, bool loaded)
 {
@@ -277,12 +302,14 @@ HOT_LOOP_PART void respond_batch(struct statics *statics, int dim, index_t index
     int count = (dim + 1) * statics->sizes.face_size;
     if (displacements) {
         gather(statics, dim, index, displacements, 1, values);
+        map_curved(statics, index, UNBEND_DISPLACEMENTS, false, values);
     }
     for (int i = 0; !displacements && i < count * dim; i++) {
         values[i] = (lanes){0};
     }
     struct batch batch = batch_at(statics, index);
     batch_respond(&batch, loaded ? &statics->loads[(size_t)index * dim] : NULL, values);
+    map_curved(statics, index, REBEND_MOMENTS, loaded, values);
     for (int lane = 0; lane < LANES; lane++) {
         const index_t *slots = slots_of(statics, lane_cell(statics, index, lane));
         for (int i = 0; i < count; i++) {
@@ -324,6 +351,7 @@ void statics_lift(const struct statics *statics,
     for (index_t index = 0; index < statics->batch_count; index++) {
         lanes moments[SPLIT_MOMENTS_MAX];
         gather(statics, sizes.dim, index, statics->moments, 0, moments);
+        map_curved(statics, index, UNBEND_MOMENTS, true, moments);
         struct batch batch = batch_at(statics, index);
         struct batch_material material;
         batch_materials(statics, index, &material);

@@ -1,11 +1,13 @@
 /* A statically admissible stress: stress(u) plus, in each cell, a split field that balances the
  * cell and makes the tractions continuous. The field is fixed by its face moments, the integrals of
- * traction times each basis function, so those are what is stored. */
+ * traction times each basis function, so those are what is stored.
+ *
+ * In a curved cell the field is that of the straight cell with the same corners; see unbend.h. */
 #ifndef ABUT_ESTIMATE_STATICS_H
 #define ABUT_ESTIMATE_STATICS_H
 
 #include "estimate/batch.h"
-#include "fem/element.h"
+#include "fem/cell_stress.h"
 #include "solve/solution.h"
 
 /* A slot is one node of one face, face * face_size + node, and holds dim numbers. A sided slot is
@@ -24,6 +26,7 @@ struct statics {
     index_t batch_count;
     lanes *edges; /* by batch */
     lanes *loads;
+    bool *curved; /* some cell of the batch is */
     float_lanes **factors;
     float *face_blocks; /* by face and side, from batch_factor */
 };
@@ -64,8 +67,12 @@ tensor statics_tensor(int dim, const lanes *components, int lane);
  * cells' loads, else nothing. */
 void statics_respond(struct statics *statics, const double *displacements, bool loaded);
 
-/* The integrals of a linear stress's tractions times the basis functions, [face][node]. */
-void statics_stress_moments(const struct element *element, const struct linear_stress *stress,
-                            vec *moments);
+/* Sets the moments of a displacement's stress in a cell, [face][node], and returns the load that it
+ * leaves on the cell. `loaded` takes in the heat and the body force. */
+vec statics_tractions(const struct element *element, const vec *displacement, bool loaded,
+                      vec *moments);
+
+/* The load that the correction must balance in a cell. */
+vec statics_load(const struct statics *statics, index_t cell);
 
 #endif

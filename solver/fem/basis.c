@@ -85,6 +85,17 @@ vec bary_position(int dim, bary at, const vec *corners)
     return vec_add(corners[0], offset);
 }
 
+vec bary_map(const struct simplex_map *map, bary at)
+{
+    vec position = bary_position(map->dim, at, map->corners);
+    for (int edge = 0; map->bent && edge < simplex_edge_count(map->dim); edge++) {
+        position =
+            vec_step(position, 4 * at.c[SIMPLEX_EDGES[edge][0]] * at.c[SIMPLEX_EDGES[edge][1]],
+                     map->bends[edge]);
+    }
+    return position;
+}
+
 bary bary_clamp(bary at)
 {
     double sum = 0;
@@ -131,6 +142,34 @@ static void make_corner_rule(int dim, struct quadrature *rule)
     }
 }
 
+/* Adds the points that have one coordinate `odd` and the others equal; or with `paired`, two. */
+static void add_orbit(int dim, double odd, bool paired, double weight, struct quadrature *rule)
+{
+    double rest = paired ? 0.5 - odd : (1 - odd) / dim;
+    for (int node = paired ? dim + 1 : 0; node < (paired ? basis_size(dim, 2) : dim + 1); node++) {
+        bary *point = &rule->points[rule->count];
+        *point = (bary){{rest, rest, rest, dim == 3 ? rest : 0}};
+        point->c[basis_end(dim, node, 0)] = odd;
+        point->c[basis_end(dim, node, 1)] = odd;
+        rule->weights[rule->count++] = weight;
+    }
+}
+
+/* Symmetric rules: 6 points of degree 4 on a triangle (Dunavant, 1985), and 14 of degree 5 on a
+ * tetrahedron (Walkington, 2000). */
+static void make_quartic_rule(int dim, struct quadrature *rule)
+{
+    rule->count = 0;
+    if (dim == 2) {
+        add_orbit(2, 1 - 2 * 0.44594849091596489, false, 0.22338158967801147, rule);
+        add_orbit(2, 1 - 2 * 0.091576213509770743, false, 0.10995174365532187, rule);
+        return;
+    }
+    add_orbit(3, 1 - 3 * 0.31088591926330061, false, 0.11268792571801585, rule);
+    add_orbit(3, 1 - 3 * 0.092735250310891226, false, 0.073493043116361950, rule);
+    add_orbit(3, 0.045503704125649649, true, 0.042546020777081466, rule);
+}
+
 /* Gauss-Legendre on [0, 1] with 2 to 4 points. */
 static void gauss(int count, int i, double *point, double *weight)
 {
@@ -155,6 +194,10 @@ void quadrature_make(int dim, int degree, struct quadrature *rule)
     }
     if (degree == 2) {
         make_corner_rule(dim, rule);
+        return;
+    }
+    if (dim > 1 && degree <= 4) {
+        make_quartic_rule(dim, rule);
         return;
     }
     /* A cone over the rule of one dimension less; the section at height t shrinks as (1-t)^(dim-1).

@@ -5,7 +5,7 @@
 #ifndef ABUT_FEM_BASIS_H
 #define ABUT_FEM_BASIS_H
 
-#include "base/vec.h"
+#include "mesh/bends.h"
 
 enum {
     BASIS_MAX = 10,
@@ -28,8 +28,8 @@ static inline int basis_size(int dim, int degree)
 /* The corner at one end (0 or 1) of a node's edge; for a corner node, that corner. */
 static inline int basis_end(int dim, int node, int end)
 {
-    static const int edges[6][2] = {{0, 1}, {1, 2}, {2, 0}, {0, 3}, {1, 3}, {2, 3}};
-    return node <= dim ? node : edges[node - dim - 1][end];
+
+    return node <= dim ? node : SIMPLEX_EDGES[node - dim - 1][end];
 }
 
 /* The node between two corners, or at one. */
@@ -48,6 +48,16 @@ void basis_values(int dim, int degree, bary at, double *values);
 /* Lagrange's functions: the weights of values at the nodes, rather than of coefficients. */
 void basis_interpolation(int dim, int degree, bary at, double *weights);
 
+/* What the value at node `value` adds to the coefficient of node `node`. */
+static inline double basis_coefficient_weight(int dim, int node, int value)
+{
+    if (node <= dim) {
+        return node == value;
+    }
+    bool is_end = value == basis_end(dim, node, 0) || value == basis_end(dim, node, 1);
+    return node == value ? 2 : -0.5 * is_end;
+}
+
 /* Physical gradients, from those of the barycentric coordinates. */
 void basis_gradients(int dim, int degree, bary at, const vec *corner_gradients, vec *gradients);
 
@@ -57,8 +67,30 @@ double basis_mass(int dim, int degree, int i, int j);
 /* The sum of at[i] corners[i]. */
 vec bary_position(int dim, bary at, const vec *corners);
 
+vec bary_map(const struct simplex_map *map, bary at);
+
+/* Negative outside the simplex. */
+static inline double bary_least(int dim, bary at)
+{
+    double least = at.c[0];
+    for (int i = 1; i <= dim; i++) {
+        least = at.c[i] < least ? at.c[i] : least;
+    }
+    return least;
+}
+
 /* A point of the simplex near one that may be outside it. */
 bary bary_clamp(bary at);
+
+/* A point of the face opposite a corner, in the cell's coordinates. */
+static inline bary bary_on_face(int dim, int face, bary at)
+{
+    bary point = {{0}};
+    for (int i = 0; i < dim; i++) {
+        point.c[i + (i >= face)] = at.c[i];
+    }
+    return point;
+}
 
 /* A point of a sub-simplex, in the coordinates in which its corners are given. */
 bary bary_compose(int dim, bary at, const bary *corners);
@@ -67,7 +99,7 @@ bary bary_compose(int dim, bary at, const bary *corners);
 void bary_halve(int dim, const bary *corners, int a, int b, bary *half);
 
 enum {
-    QUADRATURE_MAX = 48
+    QUADRATURE_MAX = 16
 };
 
 struct quadrature {

@@ -14,16 +14,8 @@ struct law law_make(const struct job *job, int material)
     return law;
 }
 
-void element_get(const struct space *space, index_t cell, struct element *element)
+static inline void measure(struct element *element, int dim)
 {
-    int dim = space->dim;
-    const index_t *nodes = space_cell_nodes(space, cell);
-    element->space = space;
-    element->cell = cell;
-    element->law = law_make(space->job, space->mesh->cell_material[cell]);
-    for (int i = 0; i < 4; i++) {
-        element->corners[i] = space->points[nodes[i <= dim ? i : 0]];
-    }
     vec a = vec_sub(element->corners[1], element->corners[0]);
     vec b = vec_sub(element->corners[2], element->corners[0]);
     vec c = dim == 3 ? vec_sub(element->corners[3], element->corners[0]) : vec_axis(2);
@@ -35,6 +27,66 @@ void element_get(const struct space *space, index_t cell, struct element *elemen
     gradients[3] = vec_scale(dim == 3 ? inverse : 0, vec_cross(a, b));
     gradients[0] = vec_scale(-1, vec_add(gradients[1], vec_add(gradients[2], gradients[3])));
     element->volume = determinant * (dim == 3 ? 1.0 / 6 : 0.5);
+}
+
+void element_get(const struct space *space, index_t cell, struct element *element)
+{
+    const index_t *nodes = space_cell_nodes(space, cell);
+    element->space = space;
+    element->cell = cell;
+    element->curved = space_cell_is_curved(space, cell);
+    element->law = law_make(space->job, space->mesh->cell_material[cell]);
+    for (int i = 0; i < 4; i++) {
+        element->corners[i] = space->points[nodes[i <= space->dim ? i : 0]];
+    }
+    measure(element, space->dim);
+}
+
+struct simplex_map element_map(const struct element *element)
+{
+    const struct space *space = element->space;
+    const index_t *nodes = space_cell_nodes(space, element->cell);
+    struct simplex_map map = {.dim = space->dim, .bent = element->curved};
+    for (int i = 0; i <= space->dim; i++) {
+        map.corners[i] = space->points[nodes[i]];
+    }
+    for (int edge = 0; map.bent && edge < simplex_edge_count(space->dim); edge++) {
+        map.bends[edge] = space->bends[nodes[space->dim + 1 + edge]];
+    }
+    return map;
+}
+
+struct element element_tangent(const struct element *element, const struct simplex_map *map,
+                               bary at)
+{
+    struct element tangent = *element;
+    if (map->bent) {
+        simplex_map_tangent(map, at.c, tangent.corners);
+        measure(&tangent, map->dim);
+    }
+    return tangent;
+}
+
+void element_weights(const struct element *element, double *weights)
+{
+    const struct space *space = element->space;
+    /* On a straight cell every Bernstein function has the same integral. */
+    for (int i = 0; i < space->cell_size; i++) {
+        weights[i] = element->curved ? 0 : element->volume / space->cell_size;
+    }
+    if (!element->curved) {
+        return;
+    }
+    struct simplex_map map = element_map(element);
+    const struct quadrature *rule = &space->rules->cell;
+    for (int q = 0; q < rule->count; q++) {
+        double values[BASIS_MAX];
+        basis_values(space->dim, space->degree, rule->points[q], values);
+        double volume = rule->weights[q] * element_tangent(element, &map, rule->points[q]).volume;
+        for (int i = 0; i < space->cell_size; i++) {
+            weights[i] += volume * values[i];
+        }
+    }
 }
 
 double element_size(const struct element *element)
@@ -63,108 +115,20 @@ vec element_body_force(const struct element *element)
     return body_of(element)->body_force;
 }
 
-double element_temperature(const struct element *element, int corner)
-{
-    const double *nodal = element->space->mesh->node_temperature;
-    return job_field_at(body_of(element)->temperature, element->corners[corner]) +
-           (nodal ? nodal[space_cell_nodes(element->space, element->cell)[corner]] : 0);
-}
-
-/* At a corner the slope toward corner b is degree times the step to the next coefficient. */
-static tensor corner_strain(const struct element *element, const vec *displacement, int corner)
+double element_temperature(const struct element *element, bary at)
 {
     const struct space *space = element->space;
-    const index_t *nodes = space_cell_nodes(space, element->cell);
-    tensor strain = {{0}};
-    for (int b = 0; b <= space->dim; b++) {
-        if (b != corner) {
-            int next = space->degree == 1 ? b : basis_node_between(space->dim, corner, b);
-            vec step = vec_sub(displacement[nodes[next]], displacement[nodes[corner]]);
-            strain = tensor_step(strain, space->degree, tensor_outer(step, element->gradients[b]));
-        }
+    struct job_field field = body_of(element)->temperature;
+    double temperature = field.value;
+    if (!vec_is_zero(field.gradient)) {
+        struct simplex_map map = element_map(element);
+        temperature = job_field_at(field, bary_map(&map, at));
     }
-    return strain;
-}
-
-struct linear_stress element_stress(const struct element *element, const vec *displacement,
-                                    bool heated)
-{
-    const struct law *law = &element->law;
-    int dim = element->space->dim;
-    struct linear_stress stress = {0};
-    tensor strain = {{0}};
-    for (int corner = 0; corner <= dim; corner++) {
-        if (displacement && (corner == 0 || element->space->degree == 2)) {
-            strain = corner_strain(element, displacement, corner);
-        }
-        double mean = law->lame * tensor_trace(strain);
-        if (heated && law->thermal != 0) {
-            mean -= law->thermal * element_temperature(element, corner);
-        }
-        tensor isotropic = {{mean, mean, dim == 3 ? mean : 0}};
-        stress.corner[corner] = tensor_step(isotropic, 2 * law->shear, strain);
+    for (int i = 0; space->mesh->node_temperature && i <= space->dim; i++) {
+        temperature +=
+            at.c[i] * space->mesh->node_temperature[space_cell_nodes(space, element->cell)[i]];
     }
-    return stress;
-}
-
-tensor element_stress_at(const struct element *element, const struct linear_stress *stress, bary at)
-{
-    tensor sum = {{0}};
-    for (int i = 0; i <= element->space->dim; i++) {
-        sum = tensor_step(sum, at.c[i], stress->corner[i]);
-    }
-    return sum;
-}
-
-vec element_divergence(const struct element *element, const struct linear_stress *stress)
-{
-    vec sum = {{0}};
-    for (int i = 1; i <= element->space->dim; i++) {
-        tensor change = tensor_step(stress->corner[i], -1, stress->corner[0]);
-        sum = vec_add(sum, tensor_apply(change, element->gradients[i]));
-    }
-    return sum;
-}
-
-static tensor corner_sum(const struct element *element, const struct linear_stress *stress)
-{
-    return element_stress_at(element, stress, (bary){{1, 1, 1, 1}});
-}
-
-/* The mean of L_a L_b is (1 + [a = b]) / ((d + 1) (d + 2)). */
-double element_energy(const struct element *element, const struct linear_stress *stress)
-{
-    int dim = element->space->dim;
-    tensor sum = corner_sum(element, stress);
-    double energy = law_energy(&element->law, sum, sum);
-    for (int i = 0; i <= dim; i++) {
-        energy += law_energy(&element->law, stress->corner[i], stress->corner[i]);
-    }
-    return energy * element->volume / ((dim + 1) * (dim + 2));
-}
-
-void element_forces(const struct element *element, const struct linear_stress *stress, vec *forces)
-{
-    const struct space *space = element->space;
-    int dim = space->dim;
-    tensor sum = corner_sum(element, stress);
-    if (space->degree == 1) {
-        for (int i = 0; i <= dim; i++) {
-            forces[i] =
-                vec_scale(element->volume / (dim + 1), tensor_apply(sum, element->gradients[i]));
-        }
-        return;
-    }
-    /* grad phi = 2 L_a grad L_b + 2 L_b grad L_a on an edge, half that at a corner. */
-    double weight = element->volume / ((dim + 1) * (dim + 2));
-    for (int i = 0; i < space->cell_size; i++) {
-        int a = basis_end(dim, i, 0);
-        int b = basis_end(dim, i, 1);
-        vec force =
-            vec_add(tensor_apply(tensor_step(sum, 1, stress->corner[a]), element->gradients[b]),
-                    tensor_apply(tensor_step(sum, 1, stress->corner[b]), element->gradients[a]));
-        forces[i] = vec_scale(a == b ? weight : 2 * weight, force);
-    }
+    return temperature;
 }
 
 tensor element_complete_stress(const struct element *element, tensor stress, bary at)
@@ -173,10 +137,7 @@ tensor element_complete_stress(const struct element *element, tensor stress, bar
     if (space->job->model == JOB_PLANE_STRAIN) {
         const struct job_material *material =
             &space->job->materials[space->mesh->cell_material[element->cell]];
-        double temperature = 0;
-        for (int i = 0; i <= space->dim; i++) {
-            temperature += at.c[i] * element_temperature(element, i);
-        }
+        double temperature = element_temperature(element, at);
         stress.c[2] = material->poisson * (stress.c[0] + stress.c[1]) -
                       material->young * material->expansion * temperature;
     }

@@ -1,4 +1,4 @@
-/* One cell: its geometry, its material law and the stress that a displacement causes in it. */
+/* One cell: its geometry, its material law and its loads. */
 #ifndef ABUT_FEM_ELEMENT_H
 #define ABUT_FEM_ELEMENT_H
 
@@ -61,21 +61,29 @@ static inline double law_energy(const struct law *law, tensor a, tensor b)
            (2 * law->shear);
 }
 
+/* The corners, gradients and volume are those of a straight cell: the one with the same corners, or
+ * after element_tangent the one that is tangent to the cell's map at a point. */
 struct element {
     const struct space *space;
     index_t cell;
+    bool curved;
     vec corners[4];
     vec gradients[4]; /* of the barycentric coordinates */
     double volume;
     struct law law;
 };
 
-/* A stress that is linear in a cell, by its values at the corners. */
-struct linear_stress {
-    tensor corner[4];
-};
-
 void element_get(const struct space *space, index_t cell, struct element *element);
+
+struct simplex_map element_map(const struct element *element);
+
+/* At a point of a quadrature rule its volume is the point's weight, and its gradients the true
+ * ones. */
+struct element element_tangent(const struct element *element, const struct simplex_map *map,
+                               bary at);
+
+/* The integral of each basis function. */
+void element_weights(const struct element *element, double *weights);
 
 /* The edge of a regular simplex with the same volume. */
 double element_size(const struct element *element);
@@ -84,25 +92,19 @@ bary element_locate(const struct element *element, vec point);
 
 vec element_body_force(const struct element *element);
 
-double element_temperature(const struct element *element, int corner);
-
-/* A displacement's stress; with `heated`, less that of free thermal expansion. NULL is no
- * displacement. */
-struct linear_stress element_stress(const struct element *element, const vec *displacement,
-                                    bool heated);
-
-tensor element_stress_at(const struct element *element, const struct linear_stress *stress,
-                         bary at);
-
-vec element_divergence(const struct element *element, const struct linear_stress *stress);
-
-/* The integral of stress : C^-1 stress. */
-double element_energy(const struct element *element, const struct linear_stress *stress);
-
-/* The integral of stress . grad phi_i for each node i. */
-void element_forces(const struct element *element, const struct linear_stress *stress, vec *forces);
+double element_temperature(const struct element *element, bary at);
 
 /* Adds the stress across the plane, in plane strain. */
 tensor element_complete_stress(const struct element *element, tensor stress, bary at);
+
+/* Turns the coefficients of a stress in a cell into its values at the nodes. */
+static inline void tensors_to_values(const struct space *space, tensor *stress)
+{
+    for (int i = space->dim + 1; i < space->cell_size; i++) {
+        tensor ends = tensor_step(stress[basis_end(space->dim, i, 0)], 1,
+                                  stress[basis_end(space->dim, i, 1)]);
+        stress[i] = tensor_step(tensor_step((tensor){{0}}, 0.5, stress[i]), 0.25, ends);
+    }
+}
 
 #endif

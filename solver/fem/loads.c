@@ -1,58 +1,71 @@
 #include "fem/loads.h"
 
-#include "fem/element.h"
+#include "fem/cell_stress.h"
+#include "fem/face.h"
 
 void loads_add_traction(struct loads *loads, const struct space *space, index_t face,
-                        const vec *coefficients)
+                        loads_traction *traction, const void *context)
 {
-    double area = space_face_geometry(space, face).area;
-    for (int i = 0; i < space->face_size; i++) {
-        vec moment = {{0}};
-        for (int j = 0; j < space->face_size; j++) {
-            moment = vec_step(moment, area * basis_mass(space->dim - 1, space->degree, i, j),
-                              coefficients[j]);
+    struct face_geometry geometry = face_get(space, face);
+    vec *moments = &loads->face_moments[(size_t)face * space->face_size];
+    struct quadrature rule;
+    face_rule(space, &rule);
+    for (int q = 0; q < rule.count; q++) {
+        struct face_plane plane = face_tangent(&geometry, rule.points[q]);
+        vec here = traction(context, face_position(&geometry, rule.points[q]), plane.normal);
+        double values[BASIS_MAX];
+        basis_values(space->dim - 1, space->degree, rule.points[q], values);
+        for (int i = 0; i < space->face_size; i++) {
+            vec moment = vec_scale(rule.weights[q] * plane.area * values[i], here);
+            vec *on_node = &loads->external[space_face_node(space, face, i)];
+            moments[i] = vec_add(moments[i], moment);
+            *on_node = vec_add(*on_node, moment);
         }
-        vec *on_face = &loads->face_moments[(size_t)face * space->face_size + i];
-        vec *on_node = &loads->external[space_face_node(space, face, i)];
-        *on_face = vec_add(*on_face, moment);
-        *on_node = vec_add(*on_node, moment);
     }
 }
 
-static vec traction_at(const struct job_load *load, vec point, vec normal, double loaded_area)
+static vec uniform_traction(const void *context, vec point, vec normal)
 {
+    (void)point;
+    (void)normal;
+    return *(const vec *)context;
+}
+
+static vec given_traction(const void *context, vec point, vec normal)
+{
+    const struct job_load *load = context;
     if (load->kind == JOB_PRESSURE) {
         return vec_scale(-job_field_at(load->pressure, point), normal);
-    }
-    if (load->kind == JOB_FORCE) {
-        return vec_scale(1 / loaded_area, load->force);
     }
     return (vec){{job_field_at(load->traction[0], point), job_field_at(load->traction[1], point),
                   job_field_at(load->traction[2], point)}};
 }
 
-static void add_load(struct loads *loads, const struct space *space, const struct job_load *load)
+/* The mesh's area, not the true one, so that a total force arrives whole. */
+static double loaded_area(const struct space *space, struct job_selection on)
 {
-    /* The facets' area, not the true one, so that a total force arrives whole. */
-    double loaded_area = 0;
+    struct quadrature rule;
+    face_rule(space, &rule);
+    double area = 0;
     for (index_t k = 0; k < space->outer_count; k++) {
-        if (space_face_selected(space, space->outer_faces[k], load->on)) {
-            loaded_area +=
-                space->job->thickness * space_face_geometry(space, space->outer_faces[k]).area;
+        if (space_face_selected(space, space->outer_faces[k], on)) {
+            struct face_geometry geometry = face_get(space, space->outer_faces[k]);
+            area += space->job->thickness * face_area(&geometry, &rule);
         }
     }
+    return area;
+}
+
+static void add_load(struct loads *loads, const struct space *space, const struct job_load *load)
+{
+    bool is_total = load->kind == JOB_FORCE;
+    vec spread = vec_scale(is_total ? 1 / loaded_area(space, load->on) : 0, load->force);
     for (index_t k = 0; k < space->outer_count; k++) {
         index_t face = space->outer_faces[k];
-        if (!space_face_selected(space, face, load->on)) {
-            continue;
+        if (space_face_selected(space, face, load->on)) {
+            loads_add_traction(loads, space, face, is_total ? uniform_traction : given_traction,
+                               is_total ? (const void *)&spread : load);
         }
-        vec normal = space_face_geometry(space, face).normal;
-        vec coefficients[BASIS_FACE_MAX];
-        for (int i = 0; i < space->face_size; i++) {
-            vec point = space->points[space_face_node(space, face, i)];
-            coefficients[i] = traction_at(load, point, normal, loaded_area);
-        }
-        loads_add_traction(loads, space, face, coefficients);
     }
 }
 
@@ -67,14 +80,17 @@ static void add_volume_loads(struct loads *loads, const struct space *space, ind
 {
     struct element element;
     element_get(space, cell, &element);
-    struct linear_stress restrained = element_stress(&element, NULL, true);
+    struct cell_stress restrained;
+    cell_stress_get(&element, NULL, true, &restrained);
     vec forces[BASIS_MAX];
-    element_forces(&element, &restrained, forces);
+    double weights[BASIS_MAX];
+    restrained.integrals->forces(&restrained, forces);
+    element_weights(&element, weights);
     for (int i = 0; i < space->cell_size; i++) {
         index_t node = space_cell_nodes(space, cell)[i];
-        /* Every Bernstein function has the same integral. */
-        loads->external[node] = vec_step(loads->external[node], element.volume / space->cell_size,
-                                         element_body_force(&element));
+
+        loads->external[node] =
+            vec_step(loads->external[node], weights[i], element_body_force(&element));
         loads->thermal[node] = vec_sub(loads->thermal[node], forces[i]);
     }
 }
@@ -87,13 +103,11 @@ static void add_sliver_weight(struct loads *loads, const struct space *space, in
         shape_form(space->shape, space->face_surface[face]) != SHAPE_CURVED) {
         return;
     }
-    double thickness =
-        space_face_sliver(space, face).outside / space_face_geometry(space, face).area;
-    vec coefficients[BASIS_FACE_MAX];
-    for (int i = 0; i < BASIS_FACE_MAX; i++) {
-        coefficients[i] = vec_scale(thickness, force);
-    }
-    loads_add_traction(loads, space, face, coefficients);
+    struct face_geometry geometry = face_get(space, face);
+    struct quadrature rule;
+    face_rule(space, &rule);
+    vec traction = vec_scale(face_sliver(space, face).outside / face_area(&geometry, &rule), force);
+    loads_add_traction(loads, space, face, uniform_traction, &traction);
 }
 
 bool loads_create(struct loads *loads, const struct space *space, struct error *error)

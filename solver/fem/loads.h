@@ -14,8 +14,10 @@ struct loads {
 /* The caller releases loads->pool, on failure too. */
 bool loads_create(struct loads *loads, const struct space *space, struct error *error);
 
-/* Adds a traction of the space's degree on an outer face, given by its coefficients. */
+typedef vec loads_traction(const void *context, vec point, vec normal);
+
+/* Adds a traction on an outer face; exactly, if it is linear and the face flat. */
 void loads_add_traction(struct loads *loads, const struct space *space, index_t face,
-                        const vec *coefficients);
+                        loads_traction *traction, const void *context);
 
 #endif

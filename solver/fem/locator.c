@@ -1,5 +1,9 @@
 #include "fem/locator.h"
 
+enum {
+    MAX_ITERATIONS = 6
+};
+
 bool locator_create(struct locator *locator, struct pool *pool, const struct space *space)
 {
     const struct mesh *mesh = space->mesh;
@@ -16,24 +20,46 @@ bool locator_create(struct locator *locator, struct pool *pool, const struct spa
     return ok;
 }
 
+static struct location locate_straight(const struct element *element, vec point)
+{
+    int dim = element->space->dim;
+    bary at = element_locate(element, point);
+    int outside = 0;
+    for (int i = 1; i <= dim; i++) {
+        outside = at.c[i] < at.c[outside] ? i : outside;
+    }
+    if (at.c[outside] > -1e-10) {
+        return (struct location){.cell = element->cell, .at = bary_clamp(at)};
+    }
+    /* Straight onto the plane of the face that it lies furthest beyond. */
+    vec inward = element->gradients[outside];
+    at = bary_clamp(
+        element_locate(element, vec_step(point, -at.c[outside] / vec_dot(inward, inward), inward)));
+    return (struct location){element->cell, at,
+                             vec_distance(point, bary_position(dim, at, element->corners))};
+}
+
+/* In a curved cell, Newton's method: each step locates the point in the tangent cell. */
 struct location location_in_cell(const struct space *space, index_t cell, vec point)
 {
     struct element element;
     element_get(space, cell, &element);
-    bary at = element_locate(&element, point);
-    int outside = 0;
-    for (int i = 1; i <= space->dim; i++) {
-        outside = at.c[i] < at.c[outside] ? i : outside;
+    struct location location = locate_straight(&element, point);
+    if (!element.curved) {
+        return location;
     }
-    if (at.c[outside] > -1e-10) {
-        return (struct location){.cell = cell, .at = bary_clamp(at)};
+    struct simplex_map map = element_map(&element);
+    for (int iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
+        struct element tangent = element_tangent(&element, &map, location.at);
+        vec before = bary_position(space->dim, location.at, tangent.corners);
+        location = locate_straight(&tangent, point);
+        vec step = vec_sub(bary_position(space->dim, location.at, tangent.corners), before);
+        if (vec_norm(step) < 1e-5 * vec_distance(map.corners[0], map.corners[1])) {
+            return location;
+        }
     }
-    /* Straight onto the plane of the face that it lies furthest beyond. */
-    vec inward = element.gradients[outside];
-    at = bary_clamp(element_locate(
-        &element, vec_step(point, -at.c[outside] / vec_dot(inward, inward), inward)));
-    return (struct location){cell, at,
-                             vec_distance(point, bary_position(space->dim, at, element.corners))};
+    location.distance = vec_distance(point, bary_map(&map, location.at));
+    return location;
 }
 
 struct query {

@@ -34,9 +34,11 @@ static void weigh_nodes(struct rigid *rigid, const struct space *space, struct p
         struct element element;
         element_get(space, cell, &element);
         const index_t *nodes = space_cell_nodes(space, cell);
-        parts[space->node_part[nodes[0]]].volume += element.volume;
+        double weights[BASIS_MAX];
+        element_weights(&element, weights);
         for (int i = 0; i < space->cell_size; i++) {
-            rigid->node_weight[nodes[i]] += element.volume / space->cell_size;
+            parts[space->node_part[nodes[0]]].volume += weights[i];
+            rigid->node_weight[nodes[i]] += weights[i];
         }
     }
     for (index_t node = 0; node < space->node_count; node++) {

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "base/dense.h"
 #include "base/sets.h"
 
 /* Inverts the first `used` nodes of every cell into lists of cells round each node. */
@@ -175,6 +176,33 @@ static bool number_nodes(struct space *space)
     return list_node_cells(space, space->cell_size);
 }
 
+static bool prepare_curves(struct space *space)
+{
+    space->curved = true;
+    if (!POOL_ARRAY(&space->pool, space->bends, space->node_count) ||
+        !POOL_ARRAY(&space->pool, space->rules, 1)) {
+        return false;
+    }
+    struct curved_rules *rules = space->rules;
+    quadrature_make(space->dim, 4, &rules->cell);
+    quadrature_make(space->dim - 1, 4, &rules->face);
+    int size = space->cell_size;
+    double mass[BASIS_MAX * BASIS_MAX];
+    for (int i = 0; i < size * size; i++) {
+        mass[i] = basis_mass(space->dim, space->degree, i / size, i % size);
+    }
+    (void)dense_cholesky(size, mass);
+    for (int q = 0; q < rules->cell.count; q++) {
+        double values[BASIS_MAX];
+        basis_values(space->dim, space->degree, rules->cell.points[q], values);
+        dense_cholesky_solve(size, mass, values);
+        for (int i = 0; i < size; i++) {
+            rules->projection[i][q] = rules->cell.weights[q] * values[i];
+        }
+    }
+    return true;
+}
+
 static void place_nodes(struct space *space)
 {
     const struct mesh *mesh = space->mesh;
@@ -187,9 +215,14 @@ static void place_nodes(struct space *space)
     for (index_t cell = 0; cell < mesh->cell_count; cell++) {
         const index_t *nodes = space_cell_nodes(space, cell);
         for (int i = space->dim + 1; i < space->cell_size; i++) {
-            space->points[nodes[i]] =
-                vec_scale(0.5, vec_add(mesh->nodes[nodes[basis_end(space->dim, i, 0)]],
-                                       mesh->nodes[nodes[basis_end(space->dim, i, 1)]]));
+            index_t a = nodes[basis_end(space->dim, i, 0)];
+            index_t b = nodes[basis_end(space->dim, i, 1)];
+            space->points[nodes[i]] = vec_scale(0.5, vec_add(mesh->nodes[a], mesh->nodes[b]));
+            if (space->bends) {
+                space->bends[nodes[i]] = bends_get(&mesh->bends, a, b);
+                space->points[nodes[i]] =
+                    vec_step(space->points[nodes[i]], 2, space->bends[nodes[i]]);
+            }
         }
     }
 }
@@ -230,6 +263,7 @@ bool space_create(struct space *space, const struct job *job, const struct shape
         }
     }
     if (!number_nodes(space) || !number_faces(space) ||
+        (mesh->bends.count > 0 && !prepare_curves(space)) ||
         !POOL_ARRAY(&space->pool, space->points, space->node_count) ||
         !POOL_ARRAY(&space->pool, space->node_part, space->node_count)) {
         return error_no_memory(error);
@@ -242,7 +276,7 @@ bool space_create(struct space *space, const struct job *job, const struct shape
 struct box space_cell_box(const struct space *space, index_t cell)
 {
     struct box box = box_empty();
-    for (int i = 0; i <= space->dim; i++) {
+    for (int i = 0; i < space->cell_size; i++) {
         box_include(&box, space->points[space_cell_nodes(space, cell)[i]]);
     }
     return box;
@@ -251,45 +285,10 @@ struct box space_cell_box(const struct space *space, index_t cell)
 struct box space_face_box(const struct space *space, index_t face)
 {
     struct box box = box_empty();
-    for (int i = 0; i < space->dim; i++) {
+    for (int i = 0; i < space->face_size; i++) {
         box_include(&box, space->points[space_face_node(space, face, i)]);
     }
     return box;
-}
-
-struct face_geometry space_face_geometry(const struct space *space, index_t face)
-{
-    struct face_geometry geometry = {0};
-    for (int i = 0; i < space->dim; i++) {
-        geometry.corners[i] = space->points[space_face_node(space, face, i)];
-    }
-    vec along = vec_sub(geometry.corners[1], geometry.corners[0]);
-    vec across = space->dim == 2
-                     ? vec_axis(2)
-                     : vec_scale(0.5, vec_sub(geometry.corners[2], geometry.corners[0]));
-    vec area = vec_cross(along, across);
-    geometry.area = vec_norm(area);
-    /* Cells are positively oriented, so the corners of every second face turn the wrong way. */
-    double sign = space->face_sides[face][0].corner % 2 == 0 ? 1 : -1;
-    geometry.normal = vec_scale(sign / geometry.area, area);
-    return geometry;
-}
-
-/* From the sag at the middle of the edges, taken as quadratic over the face. */
-struct sliver space_face_sliver(const struct space *space, index_t face)
-{
-    struct face_geometry geometry = space_face_geometry(space, face);
-    int dim = space->dim - 1;
-    double weight = geometry.area * (dim == 1 ? 2.0 / 3 : 1.0 / 3);
-    struct sliver sliver = {0};
-    for (int node = dim + 1; node < basis_size(dim, 2); node++) {
-        vec middle = bary_position(dim, basis_point(dim, node), geometry.corners);
-        vec sag = vec_sub(shape_project(space->shape, space->face_surface[face], middle).position,
-                          middle);
-        sliver.volume += weight * vec_norm(sag);
-        sliver.outside += weight * vec_dot(sag, geometry.normal);
-    }
-    return sliver;
 }
 
 vec space_cell_value(const struct space *space, index_t cell, bary at, const vec *field)

@@ -16,6 +16,14 @@ struct face_side {
     int corner;
 };
 
+/* What integrals over a curved cell need. Both rules are exact for a uniform stress. */
+struct curved_rules {
+    struct quadrature cell;
+    struct quadrature face;
+    /* From values at the cell rule's points to the coefficients of the nearest polynomial. */
+    double projection[BASIS_MAX][QUADRATURE_MAX];
+};
+
 struct space {
     struct pool pool;
     const struct job *job; /* these three are borrowed */
@@ -28,7 +36,10 @@ struct space {
     int face_node[4][BASIS_FACE_MAX]; /* basis_face_node, tabulated */
 
     index_t node_count; /* the mesh's nodes, then at degree 2 one for each edge */
+    /* The control points of the cells' maps, at which a linear field takes its coefficients. A bent
+     * edge's lies twice its bend from the chord. */
     vec *points;
+    vec *bends; /* by node; NULL if every cell is straight */
     index_t *cell_nodes;
     index_t *node_cell_start; /* the cells round each node, in rising order */
     index_t *node_cells;
@@ -43,7 +54,9 @@ struct space {
     int part_count; /* connected pieces: a body, unless an imported one falls apart */
     int *node_part;
     double extent; /* of all the bodies: the diagonal of their box */
-    bool curved;   /* some facet approximates a curved surface */
+    bool curved;   /* some cell is bent, or some facet stands for a curved surface */
+
+    struct curved_rules *rules; /* with `bends` */
 };
 
 /* The caller releases space->pool, on failure too. */
@@ -71,6 +84,26 @@ static inline index_t space_face_node(const struct space *space, index_t face, i
     return space_cell_nodes(space, side.cell)[space->face_node[side.corner][node]];
 }
 
+static inline vec space_node_bend(const struct space *space, index_t node)
+{
+    return space->bends ? space->bends[node] : (vec){{0}};
+}
+
+static inline bool space_cell_is_curved(const struct space *space, index_t cell)
+{
+    bool curved = false;
+    for (int i = space->dim + 1; space->bends && i < space->cell_size; i++) {
+        curved |= !vec_is_zero(space->bends[space_cell_nodes(space, cell)[i]]);
+    }
+    return curved;
+}
+
+/* Where a node is. */
+static inline vec space_node_position(const struct space *space, index_t node)
+{
+    return vec_sub(space->points[node], space_node_bend(space, node));
+}
+
 static inline int space_node_body(const struct space *space, index_t node)
 {
     return space->mesh->cell_body[space->node_cells[space->node_cell_start[node]]];
@@ -90,22 +123,6 @@ static inline int space_local_node(const struct space *space, index_t cell, inde
 
 struct box space_cell_box(const struct space *space, index_t cell);
 struct box space_face_box(const struct space *space, index_t face);
-
-struct face_geometry {
-    vec corners[3];
-    vec normal; /* unit, out of side 0 */
-    double area;
-};
-
-struct face_geometry space_face_geometry(const struct space *space, index_t face);
-
-/* The space between a facet and the curved surface that it stands for. */
-struct sliver {
-    double volume;
-    double outside; /* the same, counted as negative where the surface lies within side 0 */
-};
-
-struct sliver space_face_sliver(const struct space *space, index_t face);
 
 /* Is this outer face in one of the boundaries? */
 static inline bool space_face_selected(const struct space *space, index_t face,

@@ -43,7 +43,7 @@ static inline void add_block(int dim, double *block, double lame, double shear, 
 
 /* Row by row rather than cell by cell: threads never meet, and sums have one order. */
 static void assemble_row(struct stiffness *stiffness, const struct space *space,
-                         const struct quadrature *rule, index_t node, index_t *place)
+                         const struct quadrature *straight_rule, index_t node, index_t *place)
 {
     int dim = space->dim;
     size_t start = stiffness->row_start[node];
@@ -55,11 +55,14 @@ static void assemble_row(struct stiffness *stiffness, const struct space *space,
         element_get(space, space->node_cells[k], &element);
         const index_t *nodes = space_cell_nodes(space, element.cell);
         int own = space_local_node(space, element.cell, node);
+        struct simplex_map map = element_map(&element);
+        const struct quadrature *rule = element.curved ? &space->rules->cell : straight_rule;
         for (int q = 0; q < rule->count; q++) {
+            struct element tangent = element_tangent(&element, &map, rule->points[q]);
             vec gradients[BASIS_MAX];
-            basis_gradients(dim, space->degree, rule->points[q], element.gradients, gradients);
-            double lame = rule->weights[q] * element.volume * element.law.lame;
-            double shear = rule->weights[q] * element.volume * element.law.shear;
+            basis_gradients(dim, space->degree, rule->points[q], tangent.gradients, gradients);
+            double lame = rule->weights[q] * tangent.volume * element.law.lame;
+            double shear = rule->weights[q] * tangent.volume * element.law.shear;
             for (int j = 0; j < space->cell_size; j++) {
                 double *block = &stiffness->blocks[(start + place[nodes[j]]) * dim * dim];
                 if (dim == 2) {

@@ -15,6 +15,7 @@ bool shape_create(const struct job *job, struct shape **shape, struct error *err
     if (!*shape) {
         return error_no_memory(error);
     }
+    (*shape)->job = job;
     bool generated = false;
     bool imported = false;
     for (int i = 0; i < job->body_count; i++) {

@@ -6,6 +6,7 @@
 #include "geometry/model.h"
 
 struct shape {
+    const struct job *job;
     struct model model; /* zero when every body is imported */
     struct imported imported;
 };

@@ -41,11 +41,50 @@ struct mesh *mesh_allocate(int dim, index_t node_count, index_t cell_count, inde
     return mesh;
 }
 
+struct mesh *mesh_copy(const struct mesh *mesh, index_t spare_nodes, index_t spare_cells)
+{
+    size_t dim = mesh->dim;
+    struct mesh *copy =
+        mesh_allocate(mesh->dim, mesh->node_count + spare_nodes, mesh->cell_count + spare_cells,
+                      mesh->facet_count, mesh->node_temperature != NULL);
+    if (!copy || !bends_merge(&copy->bends, &copy->pool, &mesh->bends, NULL, 0)) {
+        mesh_destroy(copy);
+        return NULL;
+    }
+    copy->node_count = mesh->node_count;
+    copy->cell_count = mesh->cell_count;
+    memcpy(copy->nodes, mesh->nodes, mesh->node_count * sizeof(vec));
+    if (mesh->node_temperature) {
+        memcpy(copy->node_temperature, mesh->node_temperature, mesh->node_count * sizeof(double));
+    }
+    memcpy(copy->cells, mesh->cells, (dim + 1) * mesh->cell_count * sizeof(index_t));
+    memcpy(copy->cell_body, mesh->cell_body, mesh->cell_count * sizeof(int));
+    memcpy(copy->cell_material, mesh->cell_material, mesh->cell_count * sizeof(int));
+    memcpy(copy->facets, mesh->facets, dim * mesh->facet_count * sizeof(index_t));
+    memcpy(copy->facet_surface, mesh->facet_surface, mesh->facet_count * sizeof(index_t));
+    return copy;
+}
+
 void mesh_destroy(struct mesh *mesh)
 {
     if (mesh) {
         pool_release(&mesh->pool);
     }
+}
+
+struct simplex_map mesh_cell_map(const struct mesh *mesh, index_t cell)
+{
+    const index_t *nodes = &mesh->cells[(size_t)cell * (mesh->dim + 1)];
+    struct simplex_map map = {.dim = mesh->dim};
+    for (int i = 0; i <= mesh->dim; i++) {
+        map.corners[i] = mesh->nodes[nodes[i]];
+    }
+    for (int edge = 0; edge < simplex_edge_count(mesh->dim); edge++) {
+        map.bends[edge] =
+            bends_get(&mesh->bends, nodes[SIMPLEX_EDGES[edge][0]], nodes[SIMPLEX_EDGES[edge][1]]);
+        map.bent |= !vec_is_zero(map.bends[edge]);
+    }
+    return map;
 }
 
 double mesh_cell_volume(const struct mesh *mesh, index_t cell)
@@ -200,6 +239,10 @@ bool mesh_finish(struct mesh *mesh, index_t *new_node, index_t *new_cell, struct
     permute(mesh->cell_body, sizeof(int), new_cell, count, scratch);
     permute(mesh->cell_material, sizeof(int), new_cell, count, scratch);
     renumber_nodes(mesh, new_node, scratch);
+    struct bends old = mesh->bends;
+    mesh->bends = (struct bends){0};
+    bool ok = bends_merge(&mesh->bends, &mesh->pool, &old, new_node, 0);
+    pool_free(&mesh->pool, old.slots);
     pool_release(&pool);
-    return true;
+    return ok || error_no_memory(error);
 }

@@ -37,8 +37,11 @@ bool draft_edges(struct draft *draft, struct error *error);
 
 bool draft_patches(struct draft *draft, struct error *error);
 
-/* Mends a patch's flat triangles. False if some stay flat, or face the wrong way. */
+/* Mends a patch's flat triangles and its ears. False if some stay flat, or face the wrong way. */
 bool draft_flip(struct draft *draft, index_t patch);
+
+/* Leaves no triangle with two sides on a rim that curved cells will make smooth. */
+void draft_remove_ears(struct draft *draft, index_t patch);
 
 /* Adds sources where the size function has a dip that the triangles missed. True if there is one.
  */

@@ -113,5 +113,8 @@ bool draft_flip(struct draft *draft, index_t patch)
         pool_release(&pool);
         worst = worst_quality(&sheet, triangles);
     }
+    if (worst > 1e-8 && draft->model->job->degree == 2) {
+        draft_remove_ears(draft, patch);
+    }
     return worst > 1e-8;
 }

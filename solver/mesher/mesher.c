@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "geometry/shape_parts.h"
+#include "mesher/curving/curving.h"
 #include "mesher/draft.h"
 
 /* Copies a part to the end of a mesh whose counts say how much of it is filled. */
@@ -26,6 +27,7 @@ static void append(struct mesh *mesh, const struct mesh *part, index_t first_sur
     for (index_t i = 0; i < part->facet_count; i++) {
         mesh->facet_surface[mesh->facet_count + i] = first_surface + part->facet_surface[i];
     }
+    bends_merge(&mesh->bends, &mesh->pool, &part->bends, NULL, mesh->node_count);
     mesh->node_count += part->node_count;
     mesh->cell_count += part->cell_count;
     mesh->facet_count += part->facet_count;
@@ -78,10 +80,10 @@ bool mesher_make(struct shape *shape, mesher_size_function *size, void *context,
         whole = with_imported(shape, generated);
         mesh_destroy(generated);
     }
-    if (!whole || !mesh_finish(whole, NULL, NULL, error)) {
+    if (!whole || whole->pool.failed || !mesh_finish(whole, NULL, NULL, error)) {
         mesh_destroy(whole);
         return error_no_memory(error);
     }
     *mesh = whole;
-    return true;
+    return curving_apply(shape->job, shape, mesh, error);
 }

@@ -41,8 +41,9 @@ bool sizing_make(struct pool *pool, const struct model *model, mesher_size_funct
                  void *context, struct sizing *sizing, struct error *error)
 {
     const struct job *job = model->job;
-    int facets_per_turn = 16;
-    if (wish) {
+    /* Curved faces follow a circle as well with 6 as flat ones do with 50. */
+    int facets_per_turn = job->degree == 2 ? 6 : 16;
+    if (wish && job->degree == 1) {
         facets_per_turn = model->dim == 2 ? 8 : 12;
     }
     *sizing = (struct sizing){

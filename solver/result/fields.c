@@ -61,6 +61,7 @@ tensor fields_stress(const struct loop_step *step, struct location location)
 static void fill_node(struct snapshot *snapshot, const struct loop_step *step, index_t node)
 {
     const struct space *space = &step->solution->space;
+    snapshot->nodes[node] = space_node_position(space, node);
     double highest = -1;
     int done = -1;
     for (index_t k = space->node_cell_start[node]; k < space->node_cell_start[node + 1]; k++) {
@@ -184,12 +185,13 @@ bool fields_snapshot(struct snapshot *snapshot, const struct loop_step *step, st
         .relative_error = step->error,
         .guaranteed = step->estimate->caveats == 0,
         .node_count = space->node_count,
-        .nodes = space->points,
+
         .cell_count = mesh->cell_count,
         .cells = space->cell_nodes,
         .cell_body = mesh->cell_body,
         .cell_material = mesh->cell_material,
     };
+    POOL_ARRAY(&snapshot->pool, snapshot->nodes, space->node_count);
     POOL_ARRAY(&snapshot->pool, snapshot->displacement, space->node_count);
     POOL_ARRAY(&snapshot->pool, snapshot->node_stress, 6 * (size_t)space->node_count);
     POOL_ARRAY(&snapshot->pool, snapshot->cell_stress, 6 * (size_t)mesh->cell_count);

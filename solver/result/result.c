@@ -84,9 +84,10 @@ static json_t *describe_bodies(const struct space *space, const struct snapshot 
     }
     json_t *bodies = json_object();
     for (int body = 0; body < space->job->body_count; body++) {
-        json_t *entry = json_pack("{sf sf so}", "max_displacement", furthest[body], "max_von_mises",
-                                  peaks[body].value, "max_von_mises_at",
-                                  result_vector(space->points[peaks[body].node], space->dim));
+        json_t *entry =
+            json_pack("{sf sf so}", "max_displacement", furthest[body], "max_von_mises",
+                      peaks[body].value, "max_von_mises_at",
+                      result_vector(space_node_position(space, peaks[body].node), space->dim));
         if (json_object_set_new(bodies, space->job->bodies[body].name, entry) != 0) {
             json_decref(bodies);
             return NULL;

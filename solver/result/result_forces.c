@@ -9,7 +9,7 @@ static vec piece_force(const struct solution *solution, const struct piece *piec
     for (int q = 0; q < rule->count; q++) {
         struct contact_point point;
         piece_point(&solution->pairing, piece, rule->points[q], &point);
-        force = vec_step(force, rule->weights[q] * piece->area,
+        force = vec_step(force, rule->weights[q] * point.area,
                          mortar_traction(&solution->mortar, &solution->pairing, piece, &point,
                                          solution->forces));
     }
@@ -96,7 +96,7 @@ static vec visit_support(const struct sharing *sharing, const struct job_support
         if (!space_face_selected(space, face, support->on)) {
             continue;
         }
-        double area = space_face_geometry(space, face).area;
+        double area = face_get(space, face).chord.area;
         for (int i = 0; i < space->face_size; i++) {
             index_t node = space_face_node(space, face, i);
             index_t frame = sharing->solution->supports.node_frame[node];

@@ -8,15 +8,17 @@ static bool lies_on(const struct space *space, index_t face, const struct job_pr
     if (space->mesh->cell_body[space_face_cell(space, face)] != probe->body) {
         return false;
     }
-    struct face_geometry geometry = space_face_geometry(space, face);
-    double distance = vec_distance(probe->at, face_nearest(&geometry, space->dim, probe->at));
+    struct face_geometry geometry = face_get(space, face);
+    double distance =
+        vec_distance(probe->at, face_position(&geometry, face_nearest(&geometry, probe->at)));
     index_t surface = space->face_surface[face];
-    if (shape_form(space->shape, surface) != SHAPE_CURVED) {
+    if (shape_form(space->shape, surface) != SHAPE_CURVED && !geometry.map.bent) {
         return distance <= 1e-6 * space->extent;
     }
     /* Points on curves are typed with few digits. */
     double slack = 1e-3 * space->extent;
-    return distance < slack + 0.25 * vec_distance(geometry.corners[0], geometry.corners[1]) &&
+    return distance <
+               slack + 0.25 * vec_distance(geometry.chord.corners[0], geometry.chord.corners[1]) &&
            vec_distance(probe->at, shape_project(space->shape, surface, probe->at).position) <
                slack;
 }
@@ -48,15 +50,20 @@ static double pressure_at(const struct solution *solution, const struct snapshot
         if (face < 0 || !lies_on(space, face, probe)) {
             continue;
         }
-        struct face_geometry whole = space_face_geometry(space, face);
-        struct face_geometry part = whole;
+        struct face_geometry whole = face_get(space, face);
+        struct face_plane part = whole.chord;
         for (int k = 0; k < space->dim; k++) {
-            part.corners[k] = bary_position(
-                space->dim - 1, i % 2 ? piece->other_corners[k] : piece->corners[k], whole.corners);
+            part.corners[k] =
+                bary_position(space->dim - 1, i % 2 ? piece->other_corners[k] : piece->corners[k],
+                              whole.chord.corners);
         }
+        /* On the chord, a piece is straight. */
+        bary foot = face_nearest(&whole, probe->at);
+        vec point = bary_position(space->dim - 1, foot, whole.chord.corners);
         double travel = 0;
-        bary at = bary_clamp(face_intersect(&part, space->dim, probe->at, part.normal, &travel));
-        double distance = vec_distance(probe->at, bary_position(space->dim - 1, at, part.corners));
+        bary at = bary_clamp(plane_intersect(&part, space->dim, point, part.normal, &travel));
+        double distance = vec_distance(probe->at, face_position(&whole, foot)) +
+                          vec_distance(point, bary_position(space->dim - 1, at, part.corners));
         double here =
             fields_pressure(snapshot, piece, bary_compose(space->dim - 1, at, piece->corners));
         /* Where two contacts share the boundary, the one that presses. */

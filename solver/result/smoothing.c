@@ -43,7 +43,7 @@ static void start_fit(struct fit *fit, const struct space *space,
     (void)frame_hold(&frame, space->dim, multiplier->axes[0], 0, 0);
     double size = space->dim == 2 ? multiplier->mass : sqrt(multiplier->mass);
     fit->on_line = space->dim == 2;
-    fit->origin = space->points[multiplier->node];
+    fit->origin = space_node_position(space, multiplier->node);
     fit->axes[0] = vec_scale(1 / size, frame.axes[1]);
     fit->axes[1] = vec_scale(1 / size, frame.axes[2]);
 }
@@ -67,7 +67,7 @@ static void gather_piece(struct fit *fits, const struct solution *solution,
             double terms[TERMS_MAX];
             terms_at(fit, point.position, terms);
             for (int i = 0; i < count; i++) {
-                double weighted = rule->weights[q] * piece->area * terms[i];
+                double weighted = rule->weights[q] * point.area * terms[i];
                 for (int j = 0; j <= i; j++) {
                     fit->gram[i * count + j] += weighted * terms[j];
                 }

@@ -208,13 +208,22 @@ static double faceting(const struct space *space)
     for (index_t k = 0; k < space->outer_count; k++) {
         index_t surface = space->face_surface[space->outer_faces[k]];
         if (shape_form(space->shape, surface) != SHAPE_FLAT) {
-            struct face_geometry face = space_face_geometry(space, space->outer_faces[k]);
-            vec normal = shape_project(space->shape, surface, face.corners[0]).normal;
-            sum += face.area * pow(vec_distance(normal, face.normal), 2);
-            area += face.area;
+            struct face_geometry face = face_get(space, space->outer_faces[k]);
+            struct face_plane corner = face_tangent(&face, BARY_CORNERS[0]);
+            vec normal = shape_project(space->shape, surface, face.chord.corners[0]).normal;
+            /* A curved face's area is out by less than its angle, but by more than the square. */
+            sum +=
+                face.chord.area * pow(vec_distance(normal, corner.normal), face.map.bent ? 1 : 2);
+            area += face.chord.area;
         }
     }
     return area > 0 ? sum / area : 0;
+}
+
+static vec rigid_traction(const void *mode, vec point, vec normal)
+{
+    (void)normal;
+    return rigid_mode_at(mode, point);
 }
 
 /* Cancels a small imbalance by the least traction over a part's surface, a rigid motion in shape.
@@ -228,16 +237,16 @@ static void cancel_imbalance(struct solution *solution, int part, const double *
     double amounts[6];
     memcpy(amounts, &imbalance[solution->rigid.part_start[part]], (size_t)count * sizeof *amounts);
     struct quadrature rule;
-    quadrature_make(space->dim - 1, 2, &rule);
+    face_rule(space, &rule);
     for (index_t f = 0; f < space->outer_count; f++) {
-        struct face_geometry face = space_face_geometry(space, space->outer_faces[f]);
+        struct face_geometry face = face_get(space, space->outer_faces[f]);
         bool inside = space->node_part[space_face_node(space, space->outer_faces[f], 0)] == part;
         for (int q = 0; inside && q < rule.count; q++) {
-            vec point = bary_position(space->dim - 1, rule.points[q], face.corners);
+            vec point = face_position(&face, rule.points[q]);
+            double area = rule.weights[q] * face_tangent(&face, rule.points[q]).area;
             for (int i = 0; i < count * count; i++) {
-                gram[i] += rule.weights[q] * face.area *
-                           vec_dot(rigid_mode_at(&modes[i / count], point),
-                                   rigid_mode_at(&modes[i % count], point));
+                gram[i] += area * vec_dot(rigid_mode_at(&modes[i / count], point),
+                                          rigid_mode_at(&modes[i % count], point));
             }
         }
     }
@@ -245,16 +254,15 @@ static void cancel_imbalance(struct solution *solution, int part, const double *
         return;
     }
     dense_cholesky_solve(count, gram, amounts);
+    struct rigid_mode shape = {.center = modes[0].center};
+    for (int i = 0; i < count; i++) {
+        shape.translation = vec_step(shape.translation, -amounts[i], modes[i].translation);
+        shape.rotation = vec_step(shape.rotation, -amounts[i], modes[i].rotation);
+    }
     for (index_t f = 0; f < space->outer_count; f++) {
         index_t face = space->outer_faces[f];
         if (space->node_part[space_face_node(space, face, 0)] == part) {
-            vec traction[BASIS_FACE_MAX] = {0};
-            for (int i = 0; i < space->face_size * count; i++) {
-                vec point = space->points[space_face_node(space, face, i / count)];
-                traction[i / count] = vec_step(traction[i / count], -amounts[i % count],
-                                               rigid_mode_at(&modes[i % count], point));
-            }
-            loads_add_traction(&solution->loads, space, face, traction);
+            loads_add_traction(&solution->loads, space, face, rigid_traction, &shape);
         }
     }
 }

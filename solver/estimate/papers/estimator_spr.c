@@ -41,12 +41,12 @@ static void add_samples(const struct recovery *recovery, const struct quadrature
     const struct space *space = recovery->space;
     int size = space->cell_size;
     for (int q = 0; q < rule->count; q++) {
-        vec point = {{0}};
+        double weights[BASIS_MAX];
+        basis_interpolation(space->dim, space->degree, rule->points[q], weights);
+        vec point = space_cell_value(space, cell, rule->points[q], space->points);
         tensor stress = {{0}};
-        for (int i = 0; i <= space->dim; i++) {
-            double weight = rule->points[q].c[i];
-            point = vec_step(point, weight, space->points[space_cell_nodes(space, cell)[i]]);
-            stress = tensor_step(stress, weight, recovery->raw[(size_t)cell * size + i]);
+        for (int i = 0; i < size; i++) {
+            stress = tensor_step(stress, weights[i], recovery->raw[(size_t)cell * size + i]);
         }
         double values[BASIS_MAX];
         monomials(fit, point, values);
@@ -88,7 +88,7 @@ static void cast_vote(const struct fit *fit, index_t node, enum claim claim, str
     }
     *vote = (struct vote){claim, claim == vote->claim ? vote->count + 1 : 1, fit->vertex};
     double values[BASIS_MAX];
-    monomials(fit, fit->space->points[node], values);
+    monomials(fit, space_node_position(fit->space, node), values);
     for (int c = 0; c < 6; c++) {
         double value = 0;
         for (int i = 0; i < fit->space->cell_size; i++) {

@@ -6,6 +6,7 @@
 
 #include "base/dense.h"
 #include "estimate/papers/traction.h"
+#include "estimate/unbend.h"
 
 enum {
     FUNCTIONS_MAX = 56, /* degree 5 on a tetrahedron */
@@ -217,18 +218,18 @@ static void assemble_load(const struct reference *reference, const struct static
     int dim = reference->dim;
     int face_size = reference->mass.size;
     const index_t *slots = &statics->cell_slots[(size_t)element->cell * (dim + 1) * face_size];
+    vec inner = statics_load(statics, element->cell);
+    vec moments[4 * BASIS_FACE_MAX] = {0};
+    for (int i = 0; i < (dim + 1) * face_size * dim; i++) {
+        moments[i / dim].c[i % dim] = statics->moments[(size_t)slots[i / dim] * dim + i % dim];
+    }
+    if (element->curved) {
+        unbend_apply(element, UNBEND_MOMENTS, inner, moments);
+    }
     vec forces[4][BASIS_FACE_MAX]; /* each face's traction times its area */
     for (int face = 0; face <= dim; face++) {
-        vec moments[BASIS_FACE_MAX] = {0};
-        for (int node = 0; node < face_size; node++, slots++) {
-            for (int c = 0; c < dim; c++) {
-                moments[node].c[c] = statics->moments[(size_t)*slots * dim + c];
-            }
-        }
-        traction_from_moments(&reference->mass, 1, moments, forces[face]);
+        traction_from_moments(&reference->mass, 1, &moments[face * face_size], forces[face]);
     }
-    struct linear_stress stress = element_stress(element, statics->displacement, true);
-    vec inner = vec_add(element_body_force(element), element_divergence(element, &stress));
     for (int i = 0; i < reference->count; i++) {
         vec load = vec_scale(element->volume * reference->mean, inner);
         for (int face = 0; face <= dim; face++) {

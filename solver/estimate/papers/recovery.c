@@ -1,15 +1,5 @@
 #include "estimate/papers/recovery.h"
 
-/* What the value at node `value` adds to the Bernstein coefficient of node `node`. */
-static double coefficient_weight(int dim, int node, int value)
-{
-    if (node <= dim) {
-        return node == value;
-    }
-    bool is_end = value == basis_end(dim, node, 0) || value == basis_end(dim, node, 1);
-    return node == value ? 2 : -0.5 * is_end;
-}
-
 static void tabulate_mass(struct recovery *recovery)
 {
     const struct space *space = recovery->space;
@@ -19,8 +9,8 @@ static void tabulate_mass(struct recovery *recovery)
             double mass = basis_mass(space->dim, space->degree, a, b);
             for (int i = 0; i < size; i++) {
                 for (int j = 0; j < size; j++) {
-                    recovery->mass[i][j] += coefficient_weight(space->dim, a, i) * mass *
-                                            coefficient_weight(space->dim, b, j);
+                    recovery->mass[i][j] += basis_coefficient_weight(space->dim, a, i) * mass *
+                                            basis_coefficient_weight(space->dim, b, j);
                 }
             }
         }
@@ -50,7 +40,6 @@ static void number_sites(struct recovery *recovery)
     }
 }
 
-/* stress(u) is linear in a cell, so its coefficients are its values. */
 static bool average(struct recovery *recovery, size_t place_count)
 {
     int *counts = NULL;
@@ -91,7 +80,7 @@ static void measure_cell(const struct recovery *recovery, index_t cell, struct e
         sum[i] = tensor_step(recovery->values[sites[i]], 1, stress[i]);
         stress[i] = (tensor){{0}};
         for (int j = 0; j < space->cell_size; j++) {
-            stress[i] = tensor_step(stress[i], coefficient_weight(space->dim, i, j),
+            stress[i] = tensor_step(stress[i], basis_coefficient_weight(space->dim, i, j),
                                     recovery->values[sites[j]]);
         }
     }
@@ -107,6 +96,9 @@ bool recovery_estimate(const struct solution *solution, smoother *smooth, struct
     const struct space *space = &solution->space;
     size_t place_count = (size_t)space->mesh->cell_count * space->cell_size;
     struct recovery recovery = {.space = space, .raw = estimate->cell_stress};
+    for (size_t place = 0; place < place_count; place += space->cell_size) {
+        tensors_to_values(space, &estimate->cell_stress[place]);
+    }
     bool ok = POOL_ARRAY(&recovery.pool, recovery.cell_sites, place_count) != NULL;
     if (ok) {
         tabulate_mass(&recovery);

@@ -9,7 +9,7 @@
 struct recovery {
     struct pool pool;
     const struct space *space; /* these two are borrowed */
-    const tensor *raw;         /* stress(u), [cell][node] */
+    const tensor *raw;         /* the values of stress(u), [cell][node] */
     index_t site_count;
     index_t *cell_sites;               /* [cell][node] */
     tensor *values;                    /* of the smoothed stress, at each site */

@@ -11,6 +11,7 @@ struct residual {
     enum residual_contact contact;
     double constant;
     struct face_mass mass;
+    struct quadrature face_rule;
     double *cell_bulk;
 };
 
@@ -20,10 +21,12 @@ static void add_cell(const struct residual *residual, const struct quadrature *r
     const tensor *stress = &residual->stress[(size_t)cell * space->cell_size];
     struct element element;
     element_get(space, cell, &element);
+    struct simplex_map map = element_map(&element);
     double mean = 0;
     for (int q = 0; q < rule->count; q++) {
+        struct element tangent = element_tangent(&element, &map, rule->points[q]);
         vec gradients[BASIS_MAX];
-        basis_gradients(space->dim, space->degree, rule->points[q], element.gradients, gradients);
+        basis_gradients(space->dim, space->degree, rule->points[q], tangent.gradients, gradients);
         vec force = element_body_force(&element);
         for (int i = 1; i < space->cell_size; i++) {
             force =
@@ -41,19 +44,34 @@ static void unbalanced_traction(const struct residual *residual, index_t face,
 {
     const struct solution *solution = residual->solution;
     const struct space *space = &solution->space;
-    traction_from_moments(&residual->mass, geometry->area,
-                          &solution->loads.face_moments[(size_t)face * space->face_size], traction);
+    tensor jumps[BASIS_FACE_MAX] = {0};
+    vec moments[BASIS_FACE_MAX];
     for (int i = 0; i < space->face_size; i++) {
-        tensor jump = {{0}};
+        moments[i] =
+            vec_scale(-1, solution->loads.face_moments[(size_t)face * space->face_size + i]);
         for (int side = 0; side < 2 && space->face_sides[face][side].cell >= 0; side++) {
             index_t cell = space->face_sides[face][side].cell;
             int local = space_local_node(space, cell, space_face_node(space, face, i));
-            jump = tensor_step(jump, side ? -1 : 1,
-                               residual->stress[(size_t)cell * space->cell_size + local]);
+            jumps[i] = tensor_step(jumps[i], side ? -1 : 1,
+                                   residual->stress[(size_t)cell * space->cell_size + local]);
         }
-        traction[i] =
-            traction_unsupported(&solution->supports, face, i,
-                                 vec_sub(tensor_apply(jump, geometry->normal), traction[i]));
+    }
+    const struct quadrature *rule = &residual->face_rule;
+    for (int q = 0; q < rule->count; q++) {
+        struct face_plane plane = face_tangent(geometry, rule->points[q]);
+        double values[BASIS_MAX];
+        basis_values(space->dim - 1, space->degree, rule->points[q], values);
+        vec here = {{0}};
+        for (int i = 0; i < space->face_size; i++) {
+            here = vec_step(here, values[i], tensor_apply(jumps[i], plane.normal));
+        }
+        for (int i = 0; i < space->face_size; i++) {
+            moments[i] = vec_step(moments[i], rule->weights[q] * plane.area * values[i], here);
+        }
+    }
+    traction_from_moments(&residual->mass, face_area(geometry, rule), moments, traction);
+    for (int i = 0; i < space->face_size; i++) {
+        traction[i] = traction_unsupported(&solution->supports, face, i, traction[i]);
     }
 }
 
@@ -70,13 +88,13 @@ static void add_face(const struct residual *residual, index_t face)
 {
     const struct space *space = &residual->solution->space;
     const struct face_side *sides = space->face_sides[face];
-    struct face_geometry geometry = space_face_geometry(space, face);
+    struct face_geometry geometry = face_get(space, face);
     vec jump[BASIS_FACE_MAX];
     unbalanced_traction(residual, face, &geometry, jump);
-    double integral = geometry.area * traction_mean_square(&residual->mass, jump);
+    double integral = geometry.chord.area * traction_mean_square(&residual->mass, jump);
     for (int side = 0; side < 2 && sides[side].cell >= 0; side++) {
         double share = traction_share(space, sides[side].cell, sides[1 - side].cell);
-        charge(residual, sides[side].cell, geometry.area, share * share * integral);
+        charge(residual, sides[side].cell, geometry.chord.area, share * share * integral);
     }
 }
 
@@ -127,7 +145,7 @@ static void add_contact_point(const struct residual *residual, const struct piec
             contact_misfit(residual, contact, point.direction, implied[s],
                            traction_unsupported(&solution->supports, sides[s].face, 0, found));
         charge(residual, sides[s].cell, sides[s].area,
-               piece->area * solution->mortar.rule.weights[q] * (misfit + jump * jump));
+               point.area * solution->mortar.rule.weights[q] * (misfit + jump * jump));
     }
 }
 
@@ -137,9 +155,9 @@ static void add_piece(const struct residual *residual, const struct piece *piece
     struct contact_side sides[2] = {{.face = piece->face, .cell = -1},
                                     {.face = piece->other, .cell = -1}};
     for (struct contact_side *side = sides; side < sides + 2 && side->face >= 0; side++) {
-        struct face_geometry geometry = space_face_geometry(space, side->face);
+        struct face_geometry geometry = face_get(space, side->face);
         side->cell = space_face_cell(space, side->face);
-        side->area = geometry.area;
+        side->area = geometry.chord.area;
         unbalanced_traction(residual, side->face, &geometry, side->coefficients);
     }
     for (int q = 0; q < residual->solution->mortar.rule.count; q++) {
@@ -165,6 +183,7 @@ bool residual_add(const struct solution *solution, enum residual_contact contact
         .cell_bulk = estimate->cell_bulk,
     };
     face_mass_make(space, &residual.mass);
+    face_rule(space, &residual.face_rule);
     struct quadrature rule;
     quadrature_make(space->dim, 2 * space->degree - 2, &rule);
     for (index_t cell = 0; cell < space->mesh->cell_count; cell++) {

@@ -3,10 +3,18 @@
 #include <string.h>
 
 #include "mesher/bisect/bisect_snap.h"
+#include "mesher/curving/curving.h"
 
 /* Edges are not split below this part of the largest coordinate: round-off would spoil the halves.
  */
 static const double SHORTEST_EDGE = 1e-12;
+
+/* The corners of a half of a curved cell can lie nearly flat, though the half itself is sound.
+ * Under this share of its first ancestor's quality it is split again, at most so many times. */
+static const double FLATTENED = 0.03;
+enum {
+    MOST_UNFLATTENINGS = 6
+};
 
 struct request {
     bisect_wish *wish;
@@ -23,6 +31,24 @@ static double largest_coordinate(const struct mesh *mesh)
         }
     }
     return largest;
+}
+
+static bool unflatten(struct forest *forest)
+{
+    bool ok = true;
+    for (index_t cell = forest->given->cell_count, wave = 0; wave < MOST_UNFLATTENINGS; wave++) {
+        for (index_t end = forest->cell_count; ok && cell < end; cell++) {
+            const struct forest_cell *leaf = &forest->cells[cell];
+            vec corners[4] = {0};
+            forest_corners(forest, leaf, corners);
+            if (!leaf->split &&
+                bisect_quality(forest->dim, corners) <
+                    FLATTENED * forest->given->lineage->first_quality[leaf->ancestor]) {
+                ok = forest_refine(forest, cell);
+            }
+        }
+    }
+    return ok;
 }
 
 /* Works in waves, each asking the cells that the one before made. A cap on cells thus cuts all
@@ -45,7 +71,8 @@ static bool grant_wishes(struct forest *forest, const struct shape *shape, struc
                 ok = forest_refine(forest, cell);
             }
         }
-        ok = ok && bisect_snap(forest, shape, first_node);
+        ok = ok && (forest->bends.count == 0 || unflatten(forest)) &&
+             bisect_snap(forest, shape, first_node);
     }
     return ok;
 }
@@ -116,6 +143,14 @@ static bool harvest_cells(struct forest *forest, struct mesh *mesh, struct error
             continue;
         }
         memcpy(&mesh->cells[width * cell], leaf->nodes, width * sizeof(index_t));
+        for (int edge = 0; forest->bends.count > 0 && edge < simplex_edge_count(mesh->dim);
+             edge++) {
+            index_t a = leaf->nodes[SIMPLEX_EDGES[edge][0]];
+            index_t b = leaf->nodes[SIMPLEX_EDGES[edge][1]];
+            if (!bends_set(&mesh->bends, &mesh->pool, a, b, bends_get(&forest->bends, a, b))) {
+                return error_no_memory(error);
+            }
+        }
         mesh->cell_body[cell] = given->cell_body[leaf->ancestor];
         mesh->cell_material[cell] = given->cell_material[leaf->ancestor];
         if (!(mesh_cell_volume(mesh, cell) > 0)) {
@@ -180,7 +215,7 @@ bool bisect_mesh(const struct job *job, const struct shape *shape, const struct 
     bool ok = (given && forest_plant(&forest, given) &&
                grant_wishes(&forest, shape, (struct request){wish, context, max_cells})) ||
               error_no_memory(error);
-    ok = ok && harvest(&forest, refined, error);
+    ok = ok && harvest(&forest, refined, error) && curving_apply(job, shape, refined, error);
     pool_release(&forest.pool);
     mesh_destroy(labelled);
     return ok;

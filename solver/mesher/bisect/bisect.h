@@ -8,9 +8,10 @@
  * given mesh, and has dim + 1 corners. Asked again of each half, until it says no. */
 typedef bool bisect_wish(void *context, index_t ancestor, int generation, const vec *corners);
 
-/* The caller owns *refined. Facets that match across a contact stay matched, new nodes on curved
- * surfaces move onto them, and nodal temperatures are interpolated. Wishes are no longer granted
- * once there are max_cells cells, so the result may exceed that by its conforming closure. */
+/* The caller owns *refined. Facets that match across a contact stay matched, curved cells keep
+ * their shape, new nodes on curved surfaces move onto them, and nodal temperatures are
+ * interpolated. Wishes are no longer granted once there are max_cells cells, so the result may
+ * exceed that by its conforming closure. */
 bool bisect_mesh(const struct job *job, const struct shape *shape, const struct mesh *mesh,
                  bisect_wish *wish, void *context, index_t max_cells, struct mesh **refined,
                  struct error *error);

@@ -93,7 +93,8 @@ static bool add_node(struct forest *forest, index_t a, index_t b, index_t first_
     index_t low = a < b ? a : b;
     index_t high = a < b ? b : a;
     nodes[forest->node_count] = (struct forest_node){
-        .position = vec_scale(0.5, vec_add(nodes[a].position, nodes[b].position)),
+        .position = vec_step(bends_get(&forest->bends, a, b), 0.5,
+                             vec_add(nodes[a].position, nodes[b].position)),
         .parents = {low, high},
         .first_split = -1,
         .next_split = nodes[high].first_split,
@@ -101,7 +102,11 @@ static bool add_node(struct forest *forest, index_t a, index_t b, index_t first_
         .first_twin = first_twin,
         .carrier = forest_carrier(forest, (index_t[]){low, high}, 2),
     };
-    nodes[high].first_split = forest->node_count++;
+    index_t middle = nodes[high].first_split = forest->node_count++;
+    if (!bends_divide(&forest->bends, &forest->pool, a, b, middle, a) ||
+        !bends_divide(&forest->bends, &forest->pool, a, b, middle, b)) {
+        return false;
+    }
     index_t *link = NULL;
     for (struct forest_cell *cell; (cell = forest_next_leaf(forest, high, &link));) {
         if (forest_lists(cell->nodes, forest->dim + 1, low) &&
@@ -217,6 +222,25 @@ static struct forest_cell half_of(int dim, const struct forest_cell *parent, int
     return half;
 }
 
+/* Bends the new edge across a triangle: `nodes` are the split edge's ends, the apex and the middle.
+ * A twin's is bent too, since it may be split before it belongs to a cell. */
+static bool divide_face(struct forest *forest, const index_t nodes[4])
+{
+    bool ok = bends_divide(&forest->bends, &forest->pool, nodes[0], nodes[1], nodes[3], nodes[2]);
+    struct carrier carrier = forest_carrier(forest, nodes, 3);
+    index_t use = -1;
+    index_t facet = carrier.count == 3 ? forest_next_facet(forest, &carrier, &use) : -1;
+    if (ok && facet >= 0 && forest->given->lineage->facet_twin[facet] >= 0) {
+        index_t facing[4];
+        for (int i = 0; i < 4; i++) {
+            facing[i] = facing_node(forest, facet, nodes[i]);
+        }
+        ok =
+            bends_divide(&forest->bends, &forest->pool, facing[0], facing[1], facing[3], facing[2]);
+    }
+    return ok;
+}
+
 static bool split_cell(struct forest *forest, index_t index)
 {
     struct forest_cell parent = forest->cells[index];
@@ -225,6 +249,12 @@ static bool split_cell(struct forest *forest, index_t index)
     if (middle < 0) {
         middle = forest->node_count;
         if (!add_node_and_twins(forest, parent.nodes[0], parent.nodes[1])) {
+            return false;
+        }
+    }
+    for (int k = 2; k <= forest->dim && forest->bends.count > 0; k++) {
+        if (!divide_face(forest,
+                         (index_t[]){parent.nodes[0], parent.nodes[1], parent.nodes[k], middle})) {
             return false;
         }
     }
@@ -284,6 +314,7 @@ bool forest_plant(struct forest *forest, const struct mesh *given)
         .cell_capacity = given->cell_count,
     };
     if (given->cell_count > MAX_CELLS ||
+        !bends_merge(&forest->bends, &forest->pool, &given->bends, NULL, 0) ||
         !POOL_ARRAY(&forest->pool, forest->nodes, given->node_count) ||
         !POOL_ARRAY(&forest->pool, forest->cells, given->cell_count) ||
         !POOL_ARRAY(&forest->pool, forest->first_facet_use, given->node_count) ||

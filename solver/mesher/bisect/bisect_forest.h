@@ -52,6 +52,8 @@ struct forest {
     index_t *first_facet_use;
     index_t *next_facet_use;
 
+    struct bends bends; /* split edges keep theirs */
+
     /* Cells that must be split, as they have a node on an edge. */
     index_list hanging;
 };

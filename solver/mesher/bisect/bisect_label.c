@@ -177,30 +177,10 @@ static void label_triangular_facets(const struct labeller *labeller)
     }
 }
 
-static struct mesh *copy_mesh(const struct mesh *mesh)
-{
-    size_t dim = mesh->dim;
-    struct mesh *copy = mesh_allocate(mesh->dim, mesh->node_count, mesh->cell_count,
-                                      mesh->facet_count, mesh->node_temperature != NULL);
-    if (!copy) {
-        return NULL;
-    }
-    memcpy(copy->nodes, mesh->nodes, mesh->node_count * sizeof(vec));
-    if (mesh->node_temperature) {
-        memcpy(copy->node_temperature, mesh->node_temperature, mesh->node_count * sizeof(double));
-    }
-    memcpy(copy->cells, mesh->cells, (dim + 1) * mesh->cell_count * sizeof(index_t));
-    memcpy(copy->cell_body, mesh->cell_body, mesh->cell_count * sizeof(int));
-    memcpy(copy->cell_material, mesh->cell_material, mesh->cell_count * sizeof(int));
-    memcpy(copy->facets, mesh->facets, dim * mesh->facet_count * sizeof(index_t));
-    memcpy(copy->facet_surface, mesh->facet_surface, mesh->facet_count * sizeof(index_t));
-    return copy;
-}
-
 struct mesh *bisect_label_mesh(const struct job *job, const struct shape *shape,
                                const struct mesh *mesh)
 {
-    struct mesh *copy = copy_mesh(mesh);
+    struct mesh *copy = mesh_copy(mesh, 0, 0);
     struct pool pool = {0};
     struct labeller labeller = {copy, set_singletons(&pool, mesh->node_count), NULL};
     if (copy && labeller.leader && POOL_ARRAY(&pool, labeller.twinned, mesh->node_count) &&

@@ -186,8 +186,9 @@ static void list_errands(struct snapper *snapper, const struct shape *shape, ind
             continue;
         }
         errand.target = bisect_snap_target(forest, shape, errand.nodes, errand.count);
-        if (vec_distance(errand.target, at->position) == 0 && !has_twin(forest, node)) {
-            errand.target = bisect_bend_target(forest, shape, node);
+        if (vec_distance(errand.target, at->position) == 0 && !has_twin(forest, node) &&
+            forest->bends.count == 0) {
+            errand.target = bisect_follow_target(forest, shape, node);
             errand.optional = true;
         }
         if (vec_distance(errand.target, at->position) > 0) {

@@ -16,6 +16,6 @@ vec bisect_snap_target(struct forest *forest, const struct shape *shape, const i
 /* Where a node that lies on no curved surface belongs, if one end of its edge does: half as far
  * from that surface as the other end. The cells along the surface then bend with it, instead of
  * growing flatter with each split. Otherwise the node's own position. */
-vec bisect_bend_target(struct forest *forest, const struct shape *shape, index_t node);
+vec bisect_follow_target(struct forest *forest, const struct shape *shape, index_t node);
 
 #endif

@@ -60,8 +60,9 @@ static tensor stress_on_piece(const struct field *field, const struct element *e
     }
     double values[BASIS_MAX] = {0};
     basis_values(space->dim, space->degree, at, values);
-    struct linear_stress own = element_stress(element, field->stack->estimate.displacement, true);
-    tensor stress = element_stress_at(element, &own, whole);
+    struct cell_stress own;
+    cell_stress_get(element, field->stack->estimate.displacement, true, &own);
+    tensor stress = cell_stress_at(&own, whole);
     const tensor *coefficients =
         &field->pieces[((size_t)element->cell * (space->dim + 1) + piece) * space->cell_size];
     for (int i = 0; i < space->cell_size; i++) {
@@ -112,7 +113,7 @@ static vec contact_traction(const struct solution *solution, index_t face, vec p
         if (piece->face != face && piece->other != face) {
             continue;
         }
-        struct face_geometry carrier = space_face_geometry(space, piece->face);
+        struct face_geometry carrier = face_get(space, piece->face);
         if (piece->area < 0.5 * carrier.area) {
             continue;
         }
@@ -167,25 +168,25 @@ static double check_outer(const struct field *field, index_t face, vec point, ve
 static double check_face(const struct field *field, index_t face)
 {
     const struct space *space = field->space;
-    struct face_geometry geometry = space_face_geometry(space, face);
+    struct face_geometry geometry = face_get(space, face);
     struct quadrature rule;
     quadrature_make(space->dim - 1, 4, &rule);
     double energy = 0;
     for (int q = 0; q < rule.count; q++) {
-        vec point = bary_position(space->dim - 1, rule.points[q], geometry.corners);
+        vec point = bary_position(space->dim - 1, rule.points[q], geometry.chord.corners);
         vec tractions[2] = {0};
         for (int s = 0; s < 2 && space->face_sides[face][s].cell >= 0; s++) {
             struct element element;
             element_get(space, space->face_sides[face][s].cell, &element);
             tractions[s] = tensor_apply(
                 stress_on_piece(field, &element, space->face_sides[face][s].corner, point),
-                geometry.normal);
+                geometry.chord.normal);
         }
         if (space->face_sides[face][1].cell >= 0) {
             assert_close(vec_distance(tractions[0], tractions[1]), 0, STRESS_ROUND_OFF);
         } else {
-            energy += rule.weights[q] * geometry.area *
-                      check_outer(field, face, point, geometry.normal, tractions[0]);
+            energy += rule.weights[q] * geometry.chord.area *
+                      check_outer(field, face, point, geometry.chord.normal, tractions[0]);
         }
     }
     return energy;
