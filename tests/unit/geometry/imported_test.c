@@ -60,8 +60,8 @@ static void sharp_corners_stay_sharp(void **state)
     }
 }
 
-/* Three faces on the sphere of radius 25 meet unevenly at its pole, over one node inside. */
-static void a_cap_gets_the_spheres_normal(void **state)
+/* Three faces meet gently at a point, over one node inside. Any four nodes lie on a sphere. */
+static void a_blunt_point_is_no_cap(void **state)
 {
     (void)state;
     char job[1024];
@@ -74,10 +74,7 @@ static void a_cap_gets_the_spheres_normal(void **state)
     first_mesh(job);
     assert_true(meshed_area(0, "cap") > 0);
     for (index_t i = 0; i < mesh->facet_count; i++) {
-        if (facet_is_in(i, 0, "cap")) {
-            vec normal = shape_project(shape, mesh->facet_surface[i], (vec){{0, 0, 25}}).normal;
-            assert_near(vec_distance(normal, vec_axis(2)), 0, 1e-13);
-        }
+        assert_int_equal(shape_form(shape, mesh->facet_surface[i]), SHAPE_FLAT);
     }
 }
 
@@ -115,7 +112,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(an_uneven_polygon_gets_radial_normals),
         cmocka_unit_test(sharp_corners_stay_sharp),
-        cmocka_unit_test(a_cap_gets_the_spheres_normal),
+        cmocka_unit_test(a_blunt_point_is_no_cap),
         cmocka_unit_test(cells_that_touch_at_a_node_are_parted),
         cmocka_unit_test(imported_and_generated_bodies_mix),
     };

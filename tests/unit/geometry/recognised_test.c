@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "geometry/shape_parts.h"
+#include "mesher/bisect/bisect.h"
 #include "support/exported.h"
 #include "support/meshed.h"
 
@@ -50,8 +51,8 @@ static vec true_normal(distance_function *distance, vec at)
     return vec_unit(slope);
 }
 
-/* Of the model that Gmsh holds, with the whole skin in one contact. */
-static void recognise(bool rounded)
+/* Of the model that Gmsh holds. */
+static void recognise(bool rounded, bool in_contact)
 {
     size_t size = 0;
     move_nodes(place);
@@ -61,9 +62,10 @@ static void recognise(bool rounded)
     char *bytes = export_mesh("msh", 4.1, false, &size);
     const char *job = dim == 2 ? PLANE(FILE_MESH, ALL_2D, TOUCHING("0,-99", "0,1"))
                                : SOLID(FILE_MESH, ALL_3D, TOUCHING("0,-99,0", "0,1,0"));
-    shape_destroy(shape);
+    release_mesh(NULL);
     expect_job(parse_with_file(job, bytes, size));
     free(bytes);
+    parsed->contact_count = in_contact;
     assert_true(shape_create(parsed, &shape, &failure));
 }
 
@@ -170,12 +172,8 @@ static void exact_shapes_are_found_at_either_order(void **state)
         /* Serendipity faces have no node on their diagonals. */
         set_option("Mesh.SecondOrderIncomplete", rounded);
         mesh_model(exact_shapes[i / 4].model, dim, order);
-        recognise(rounded);
+        recognise(rounded, true);
         struct survey found = survey(exact_shapes[i / 4].distance);
-        print_message("shape %zu, order %d, rounded %d: %d fits, miss %.1e, tilt %.1e\n", i / 4,
-                      order, rounded, shape->imported.fits.count, found.miss, found.tilt);
-        if (getenv("X"))
-            continue;
         assert_int_equal(shape->imported.fits.count, exact_shapes[i / 4].fit_count);
         assert_near(found.miss, 0, rounded ? 2e-5 : 1e-9);
         assert_near(found.tilt, 0, rounded ? 2e-5 : 1e-7);
@@ -257,10 +255,8 @@ static void other_shapes_get_patches_that_converge(void **state)
                          : "Sphere(1)={0,0,0,1,-Pi/2,Pi/2,Pi};");
             mesh_model(model, dim, order);
             move_nodes(stretch);
-            recognise(false);
+            recognise(false, true);
             found[fine] = survey(half_ellipsoid);
-            print_message("%dD, order %d: %d fits, miss %.1e, tilt %.1e\n", dim, order,
-                          shape->imported.fits.count, found[fine].miss, found[fine].tilt);
             assert_int_equal(shape->imported.fits.count, 0);
             assert_int_equal(found[fine].inferred,
                              order == 1 ? found[fine].counts[SHAPE_CURVED] : 0);
@@ -274,18 +270,18 @@ static void other_shapes_get_patches_that_converge(void **state)
 
 /* The top runs through these points, from right to left. */
 #define ROOF(points, last)                                                                         \
-    "p[]={" points "}; For i In {0:" #last "} Point(i+1)={p[2*i],p[2*i+1],0}; EndFor "             \
+    "p[]={" points "}; For i In {0:" #last "}\n Point(i+1)={p[2*i],p[2*i+1],0}; \nEndFor\n"        \
     "Point(" #last "+2)={0,-2,0}; Point(" #last "+3)={9,-2,0}; n=" #last "+3;"                     \
-    "For i In {1:n} Line(i)={i,i%n+1}; EndFor Curve Loop(1)={1:n}; Plane Surface(1)={1};"
+    "For i In {1:n}\n Line(i)={i,i%n+1}; \nEndFor\nCurve Loop(1)={1:n}; Plane Surface(1)={1};"
 
 static void shallow_corners_are_no_curves(void **state)
 {
     (void)state;
     static const char *const roofs[] = {
-        ROOF("9,0, 4,0.5, 0,0", 2),          /* a blunt wedge */
-        ROOF("9,0, 4,0.004, 0,0", 2),        /* a kink */
-        ROOF("9,-0.2, 8,0, 1,0, 0,-0.2", 3), /* two chamfers, which lie on a circle */
-        ROOF("9,-2.0/1.1, 5,-0.1, 4.6,0, 4.2,0.05, 0,0", 4), /* a corner broken twice */
+        ROOF("9,0, 4,0.5, 0,0", 2),                      /* a blunt wedge */
+        ROOF("9,0, 4,0.004, 0,0", 2),                    /* a kink */
+        ROOF("9,-0.2, 8,0, 1,0, 0,-0.2", 3),             /* two chamfers, which lie on a circle */
+        ROOF("9,-1.8, 5,-0.1, 4.6,0, 4.2,0.05, 0,0", 4), /* a corner broken twice */
     };
     for (size_t i = 0; i < 8 * COUNT(roofs); i++) {
         char model[1000];
@@ -296,12 +292,14 @@ static void shallow_corners_are_no_curves(void **state)
                        roofs[i / 8], fine ? 4 : 2,
                        dim == 2 ? "" : "Extrude{0,0,1}{Surface{1};Layers{1};}");
         mesh_model(model, dim, 1);
-        recognise(i / 4 % 2);
+        recognise(i / 4 % 2, true);
         for (index_t face = 0; face < shape->imported.mesh->facet_count; face++) {
             vec normal =
                 shape_project(shape, face, imported_corner(&shape->imported, face, 0)).normal;
             assert_int_equal(shape_form(shape, face), SHAPE_FLAT);
-            assert_near(vec_distance(normal, shape->imported.faces[face].normal), 0, 2e-4);
+            /* Six digits tilt a face 0.3 long, at x = 11, by about 5e-4; the kink is 2e-3. */
+            assert_near(vec_distance(normal, shape->imported.faces[face].normal), 0,
+                        i / 4 % 2 ? 6e-4 : 1e-10);
         }
     }
 }
@@ -316,11 +314,37 @@ static void a_circle_finer_than_its_rounding_is_still_a_circle(void **state)
             "SetFactory('OpenCASCADE'); Mesh.MeshSizeMin=0; Mesh.MeshSizeMax=0.5;" RING
             "Field[1]=MathEval; Field[1].F='0.002+0.05*Sqrt(x^2+(y-4)^2)'; Background Field=1;",
             2, order);
-        recognise(true);
+        recognise(true, true);
         struct survey found = survey(ring);
         assert_int_equal(found.counts[SHAPE_FLAT], 0);
         assert_near(found.miss + found.tilt, 0, 1e-5);
     }
+}
+
+static void outside_contacts_facets_stay_and_get_smooth_normals(void **state)
+{
+    (void)state;
+    dim = 3;
+    mesh_model(KERNEL(0.9) "Sphere(1)={0,0,0,3};", dim, 1);
+    recognise(false, false);
+    for (index_t i = 0; i < 3 * shape->imported.mesh->facet_count; i++) {
+        vec corner = imported_corner(&shape->imported, i / 3, i % 3);
+        vec middle = imported_chord_middle(&shape->imported, i / 3, i % 3);
+        assert_int_equal(shape_form(shape, i / 3), SHAPE_FACETED);
+        assert_false(shape_is_inferred(shape, i / 3));
+        assert_near(
+            vec_distance(shape_project(shape, i / 3, corner).normal, true_normal(ball, corner)), 0,
+            1e-7);
+        assert_near(vec_distance(shape_project(shape, i / 3, middle).position, middle), 0, 1e-14);
+    }
+}
+
+static bool twice(void *context, index_t ancestor, int generation, const vec *corners)
+{
+    (void)context;
+    (void)ancestor;
+    (void)corners;
+    return generation < 2;
 }
 
 static void bisection_moves_new_nodes_onto_the_surface(void **state)
@@ -329,11 +353,15 @@ static void bisection_moves_new_nodes_onto_the_surface(void **state)
     for (size_t i = 0; i < 4; i++) {
         dim = 2 + (int)i / 2;
         mesh_model(exact_shapes[dim == 2 ? 0 : 2].model, dim, 1 + (int)i % 2);
-        recognise(false);
+        recognise(false, true);
+        parsed->degree = 1;
         remesh(NULL, NULL);
         index_t coarse = mesh->facet_count;
-        remesh(uniform_size, &(double){dim == 2 ? 0.1 : 0.45});
-        assert_true(mesh->facet_count > 2 * coarse);
+        struct mesh *fine = NULL;
+        assert_true(bisect_mesh(parsed, shape, mesh, twice, NULL, INT32_MAX, &fine, &failure));
+        mesh_destroy(mesh);
+        mesh = fine;
+        assert_true(mesh->facet_count > 1.3 * coarse);
         for (index_t k = 0; k < mesh->facet_count * dim; k++) {
             vec at = unplace(mesh->nodes[mesh->facets[k]]);
             assert_near(dim == 2 ? rounded_plate(at) : tube(at), 0, 1e-9);
@@ -354,6 +382,8 @@ int main(void)
         cmocka_unit_test(other_shapes_get_patches_that_converge),
         cmocka_unit_test(shallow_corners_are_no_curves),
         cmocka_unit_test(a_circle_finer_than_its_rounding_is_still_a_circle),
+        cmocka_unit_test(outside_contacts_facets_stay_and_get_smooth_normals),
+        cmocka_unit_test(bisection_moves_new_nodes_onto_the_surface),
     };
     return cmocka_run_group_tests(tests, start_gmsh, stop);
 }
