@@ -77,7 +77,7 @@ static bool cancel_nodal_sums(struct statics *statics, vec *sums, vec *response,
         struct element element;
         element_get(space, cell, &element);
         vec moments[4 * BASIS_FACE_MAX];
-        vec load = statics_tractions(&element, response, false, moments);
+        vec load = statics_tractions(&element, response, false, moments).mean;
         add_cell_moments(statics, &element, moments, load);
     }
     return true;

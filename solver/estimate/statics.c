@@ -10,6 +10,10 @@ enum {
     SLAB = 128
 };
 
+/* The varying part of a curved cell's load is moved to its faces, which no quadratic displacement
+ * can tell. What that leaves has about this energy, over volume^(2 / d) load^2 / G. */
+static const double UNLIFTED = 0.004;
+
 static bool is_parallel(const struct statics *statics)
 {
     return statics->slot_count * statics->sizes.face_size > 4 * SPACE_PARALLEL_SIZE;
@@ -52,8 +56,8 @@ static void batch_materials(const struct statics *statics, index_t index,
     }
 }
 
-vec statics_tractions(const struct element *element, const vec *displacement, bool loaded,
-                      vec *moments)
+struct cell_load statics_tractions(const struct element *element, const vec *displacement,
+                                   bool loaded, vec *moments)
 {
     struct cell_stress stress;
     cell_stress_get(element, displacement, loaded, &stress);
@@ -109,7 +113,9 @@ static void prepare_cell(struct statics *statics, index_t index, int lane)
     number_slots(statics, &element);
     statics->curved[index] |= element.curved;
     vec moments[4 * BASIS_FACE_MAX] = {0};
-    vec load = statics_tractions(&element, statics->displacement, true, moments);
+    struct cell_load load = statics_tractions(&element, statics->displacement, true, moments);
+    statics->unlifted[element.cell] =
+        UNLIFTED * pow(element.volume, 2.0 / dim) * load.variation / element.law.shear;
     const index_t *slots = slots_of(statics, element.cell);
     for (int i = 0; i < (dim + 1) * space->face_size; i++) {
         for (int c = 0; c < dim; c++) {
@@ -119,7 +125,7 @@ static void prepare_cell(struct statics *statics, index_t index, int lane)
 
     for (int a = 0; a < dim; a++) {
         statics->loads[(size_t)index * dim + a][lane] =
-            element.volume * (dim == 2 ? 2 : 6) * vec_dot(element.gradients[a + 1], load);
+            element.volume * (dim == 2 ? 2 : 6) * vec_dot(element.gradients[a + 1], load.mean);
         for (int c = 0; c < dim; c++) {
             statics->edges[((size_t)index * dim + c) * dim + a][lane] =
                 element.corners[a + 1].c[c] - element.corners[0].c[c];
@@ -235,6 +241,7 @@ bool statics_create(struct statics *statics, const struct solution *solution,
     POOL_ARRAY(pool, statics->edges, batches * dim * dim);
     POOL_ARRAY(pool, statics->loads, batches * dim);
     POOL_ARRAY(pool, statics->curved, batches);
+    POOL_ARRAY(pool, statics->unlifted, space->mesh->cell_count);
     POOL_ARRAY(pool, statics->factors, batches / SLAB + 1);
     for (size_t first = 0; !pool->failed && first < batches; first += SLAB) {
         size_t count = batches - first < SLAB ? batches - first : SLAB;
@@ -362,7 +369,7 @@ void statics_lift(const struct statics *statics,
         for (int lane = 0; lane < LANES && index * LANES + lane < cell_count; lane++) {
             cell.cell = index * LANES + lane;
             cell.lane = lane;
-            cell.energy = lifting.energy[lane];
+            cell.energy = lifting.energy[lane] + statics->unlifted[cell.cell];
             cell.imbalance = lifting.imbalance[lane];
             for (int i = 0; i < sizes.nodes; i++) {
                 cell.projection[i] =

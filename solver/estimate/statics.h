@@ -23,6 +23,7 @@ struct statics {
     double *moments;     /* by sided slot: the correction's; they must come to sum to the jumps */
     float *stiffness;    /* by face and side: how cheaply that cell takes up a traction there */
 
+    double *unlifted; /* by cell: the energy that the correction misses in a curved one */
     index_t batch_count;
     lanes *edges; /* by batch */
     lanes *loads;
@@ -69,8 +70,8 @@ void statics_respond(struct statics *statics, const double *displacements, bool 
 
 /* Sets the moments of a displacement's stress in a cell, [face][node], and returns the load that it
  * leaves on the cell. `loaded` takes in the heat and the body force. */
-vec statics_tractions(const struct element *element, const vec *displacement, bool loaded,
-                      vec *moments);
+struct cell_load statics_tractions(const struct element *element, const vec *displacement,
+                                   bool loaded, vec *moments);
 
 /* The load that the correction must balance in a cell. */
 vec statics_load(const struct statics *statics, index_t cell);

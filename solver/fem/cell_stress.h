@@ -27,6 +27,12 @@ tensor cell_stress_at(const struct cell_stress *stress, bary at);
 tensor cell_stress_tangent(const struct cell_stress *stress, const struct element *tangent,
                            bary at);
 
+/* Body force + div stress, which varies only in a curved cell. */
+struct cell_load {
+    vec mean;         /* for each unit of the straight cell's volume */
+    double variation; /* the integral of the square of the rest */
+};
+
 struct stress_integrals {
     /* The integral of stress : C^-1 stress. */
     double (*energy)(const struct cell_stress *stress);
@@ -34,12 +40,11 @@ struct stress_integrals {
     void (*forces)(const struct cell_stress *stress, vec *forces);
     /* The coefficients of the nearest polynomial of the space's degree. */
     void (*project)(const struct cell_stress *stress, tensor *coefficients);
-    /* The integrals of its tractions times the basis functions, [face][node]. Returns body force +
-     * div stress, as one value for the straight cell. In a curved cell that sum varies, and what
-     * the one value leaves out goes into the moments, so that for every node
+    /* The integrals of its tractions times the basis functions, [face][node]. The load's variation
+     * goes into them too, so that for every node
      *
-     *     moments - value volume / nodes = integral (stress . grad phi - body force phi). */
-    vec (*tractions)(const struct cell_stress *stress, vec body_force, vec *moments);
+     *     moments - mean load volume / nodes = integral (stress . grad phi - body force phi). */
+    struct cell_load (*tractions)(const struct cell_stress *stress, vec body_force, vec *moments);
 };
 
 /* The two kinds of cell. */

@@ -89,6 +89,17 @@ void element_weights(const struct element *element, double *weights)
     }
 }
 
+double element_true_volume(const struct element *element)
+{
+    double weights[BASIS_MAX];
+    element_weights(element, weights);
+    double volume = 0;
+    for (int i = 0; i < element->space->cell_size; i++) {
+        volume += weights[i];
+    }
+    return volume;
+}
+
 double element_size(const struct element *element)
 {
     return element->space->dim == 2 ? sqrt(element->volume * 4 / sqrt(3))

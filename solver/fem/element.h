@@ -85,6 +85,9 @@ struct element element_tangent(const struct element *element, const struct simpl
 /* The integral of each basis function. */
 void element_weights(const struct element *element, double *weights);
 
+/* Of the cell itself, curved or not. */
+double element_true_volume(const struct element *element);
+
 /* The edge of a regular simplex with the same volume. */
 double element_size(const struct element *element);
 

@@ -80,7 +80,7 @@ static void face_moments(const struct cell_stress *stress, const struct simplex_
     }
 }
 
-static vec tractions(const struct cell_stress *stress, vec body_force, vec *moments)
+static struct cell_load tractions(const struct cell_stress *stress, vec body_force, vec *moments)
 {
     const struct element *element = stress->element;
     const struct space *space = element->space;
@@ -103,7 +103,15 @@ static vec tractions(const struct cell_stress *stress, vec body_force, vec *mome
         moments[k] = vec_step(moments[k], 1.0 / faces_at_node(space->dim, node),
                               vec_sub(unmatched[node], mean));
     }
-    return vec_scale(-space->cell_size / element->volume, mean);
+    struct cell_load load = {.mean = vec_scale(-space->cell_size / element->volume, mean)};
+    for (int q = 0; q < space->rules->cell.count; q++) {
+        vec force = {{0}};
+        for (int i = 0; i < space->cell_size; i++) {
+            force = vec_step(force, space->rules->projection[i][q], vec_sub(unmatched[i], mean));
+        }
+        load.variation += vec_dot(force, force) / stress->weights[q];
+    }
+    return load;
 }
 
 const struct stress_integrals stress_curved = {energy, forces, project, tractions};

@@ -56,7 +56,7 @@ static void project(const struct cell_stress *stress, tensor *coefficients)
     }
 }
 
-static vec tractions(const struct cell_stress *stress, vec body_force, vec *moments)
+static struct cell_load tractions(const struct cell_stress *stress, vec body_force, vec *moments)
 {
     const struct element *element = stress->element;
     const struct space *space = element->space;
@@ -85,7 +85,7 @@ static vec tractions(const struct cell_stress *stress, vec body_force, vec *mome
         tensor change = tensor_step(stress->values[i], -1, stress->values[0]);
         divergence = vec_add(divergence, tensor_apply(change, element->gradients[i]));
     }
-    return vec_add(body_force, divergence);
+    return (struct cell_load){.mean = vec_add(body_force, divergence)};
 }
 
 const struct stress_integrals stress_straight = {energy, forces, project, tractions};

@@ -65,7 +65,7 @@ static double field_energy(const struct recovery *recovery, const struct element
     for (int i = 0; i < recovery->space->cell_size; i++) {
         mean += law_energy(&element->law, field[i], recovery_moment(recovery, i, field));
     }
-    return element->volume * mean;
+    return element_true_volume(element) * mean;
 }
 
 static void measure_cell(const struct recovery *recovery, index_t cell, struct estimate *estimate)

@@ -114,13 +114,13 @@ static vec contact_traction(const struct solution *solution, index_t face, vec p
             continue;
         }
         struct face_geometry carrier = face_get(space, piece->face);
-        if (piece->area < 0.5 * carrier.area) {
+        if (piece->area < 0.5 * carrier.chord.area) {
             continue;
         }
         double travel = 0;
         struct contact_point at;
         piece_face_point(&solution->pairing, piece,
-                         face_intersect(&carrier, space->dim, point, carrier.normal, &travel), &at);
+                         face_intersect_along(&carrier, point, carrier.chord.normal, &travel), &at);
         vec traction =
             mortar_traction(&solution->mortar, &solution->pairing, piece, &at, solution->forces);
         assert_true(vec_dot(traction, at.direction) >= -1e-14);

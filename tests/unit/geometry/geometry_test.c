@@ -179,8 +179,9 @@ static void units_and_position_do_not_matter(void **state)
         first_mesh(job);
         first_count = i == 0 ? mesh->cell_count : first_count;
         assert_near(mesh->cell_count, first_count, 0.05 * first_count);
-        /* The hole is a regular polygon of 16 sides. */
-        assert_near(meshed_volume(0, -1) / (unit * unit), 15 - 8 * 0.09 * sin(M_PI / 8), 1e-8);
+        /* The hole is a hexagon, with a parabolic segment on each side. */
+        double hole = 6 * 0.09 * (sqrt(3) / 4 + 2.0 / 3 * (1 - sqrt(3) / 2));
+        assert_near(meshed_volume(0, -1) / (unit * unit), 15 - hole, 1e-8);
         expect_plane("right", 0, at + 5 * unit, 1);
     }
 }

@@ -75,7 +75,7 @@ static void first_meshes_are_coarse(void **state)
     assert_in_range(mesh->cell_count, 500, 1500);
     first_mesh(
         PLANE(SQUARE ",'holes':[{'name':'hole','circle':{'center':[3,3],'radius':0.05}}]", "", ""));
-    assert_near(meshed_area(0, "hole"), 16 * 0.1 * sin(M_PI / 16), 1e-12);
+    assert_near(meshed_area(0, "hole"), 6 * 0.05, 1e-12); /* the chords of a hexagon */
     assert_true(measure(uniform_size, &(double){1}).worst_quality > 0.4);
 }
 

@@ -159,12 +159,26 @@ double uniform_size(void *context, int body, vec at)
     return *(const double *)context;
 }
 
+/* Every Bernstein coefficient of the Jacobian has the same weight. */
+static double curved_volume(index_t cell)
+{
+    struct simplex_map map = mesh_cell_map(mesh, cell);
+    double coefficients[JACOBIAN_COEFFICIENTS_MAX];
+    int count = simplex_map_jacobian(&map, coefficients);
+    double sum = 0;
+    for (int i = 0; i < count; i++) {
+        assert_true(coefficients[i] > 0);
+        sum += coefficients[i];
+    }
+    return sum / count * mesh_cell_volume(mesh, cell);
+}
+
 double meshed_volume(int body, int material)
 {
     double sum = 0;
     for (index_t i = 0; i < mesh->cell_count; i++) {
         if (mesh->cell_body[i] == body && (material < 0 || mesh->cell_material[i] == material)) {
-            sum += mesh_cell_volume(mesh, i);
+            sum += curved_volume(i);
         }
     }
     return sum;
