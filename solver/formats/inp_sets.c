@@ -269,6 +269,7 @@ static bool add_side(struct inp_reader *reader, int set, index_t owner, int side
         corners[i] = source->corners.items[element.first + shape->sides[side].corners[i]];
     }
     element.kind = shape->sides[side].kind;
+    element.middle_count = 0;
     return inp_add_member(reader, set, IMPORT_SURFACE, source->element_count) &&
            (import_add_element(source, element, corners) || error_no_memory(reader->deck.error));
 }
