@@ -8,9 +8,6 @@
 #include "formats/import.h"
 #include "json/budget.h"
 
-/* A 2D mesh may leave its plane by this share of its size. */
-#define PLANE_SLACK 1e-6
-
 /* Sorts a face's nodes. Returns whether that took an odd number of swaps. */
 static bool sort_face(index_t *nodes, int count)
 {
@@ -212,21 +209,6 @@ static bool number_nodes(struct import_body *body, index_t *same_node)
     return sound;
 }
 
-static bool check_plane(const struct import_body *body, struct error *error)
-{
-    struct box bounds = box_empty();
-    for (size_t corner = 0; corner < body->cells.count; corner++) {
-        box_include(&bounds, body->source->nodes[body->cells.items[corner]]);
-    }
-    if (bounds.max.c[2] - bounds.min.c[2] > PLANE_SLACK * box_diagonal(bounds)) {
-        return error_fail(error, ERROR_INVALID_JOB,
-                          "z runs from %g to %g, but a 2D mesh must lie in the xy plane; turn it "
-                          "into that plane",
-                          bounds.min.c[2], bounds.max.c[2]);
-    }
-    return true;
-}
-
 static bool fill_mesh(struct import_body *body, struct pool *pool)
 {
     struct job_mesh *mesh = body->mesh;
@@ -263,8 +245,7 @@ bool import_build(struct import_body *body, const struct import_set *group, stru
                   struct error *error)
 {
     body->mesh->rounding = rounding_judge(&body->source->digits);
-    if (!import_cut_simplices(body, group, error) ||
-        (body->dim == 2 && !check_plane(body, error))) {
+    if (!import_cut_simplices(body, group, error)) {
         return false;
     }
     index_t *same_node = make_sets(&body->pool, body->cells.count);

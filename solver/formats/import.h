@@ -92,8 +92,9 @@ struct import_source {
     struct import_set *sets;
     struct job_names set_names;
     struct rounding_tally digits;
+    bool lacks_groups; /* a Gmsh 2.2 file with no element in any group */
     bool has_cubic_elements;
-    char warning[1000]; /* what the reader passed over, or "" */
+    char warning[1400]; /* what the reader passed over, or "" */
     size_t node_capacity;
     size_t element_capacity;
     size_t set_capacity;
@@ -196,6 +197,9 @@ void import_side_face(const struct import_body *body, index_t side, index_t *nod
 /* Starts a message with the element's place and number. */
 void import_element_error(const struct import_source *source, index_t element, const char *problem,
                           struct error *error);
+
+/* Whether a node or an edge of the skin lies on a face that it is no part of, and where. */
+bool import_find_hanging(struct import_body *body, vec *place);
 
 /* What gathering a boundary came across. */
 struct import_gathered {

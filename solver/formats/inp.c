@@ -285,6 +285,14 @@ static void write_warning(const struct inp_reader *reader)
                         warning[0] ? ". Also, " : "", reader->unknown_members,
                         reader->first_unknown.line, file ? " of " : "", file ? file : "");
     }
+    if (reader->first_surplus.line > 0) {
+        const char *file = reader->first_surplus.file;
+        job_text_append(warning, size,
+                        "%selements list more nodes than their TYPE has, first on line %d%s%.200s; "
+                        "those are passed over, so check the TYPE",
+                        warning[0] ? ". Also, " : "", reader->first_surplus.line,
+                        file ? " of " : "", file ? file : "");
+    }
 }
 
 bool import_read_inp(struct job_bytes bytes, const struct import_includes *includes,

@@ -28,6 +28,7 @@ struct inp_reader {
     char skipped[400]; /* a list of keywords */
     size_t unknown_members;
     struct inp_place first_unknown;
+    struct inp_place first_surplus; /* an element with more nodes than its type; else line 0 */
 };
 
 typedef bool inp_card_reader(struct inp_reader *reader, struct inp_scope *scope,

@@ -10,6 +10,7 @@
 enum {
     MAX_INCLUDE_DEPTH = 8,
     MAX_INCLUDES = 1000,
+    MAX_STRAY_BYTES = 7,
 };
 
 void inp_error(const struct inp_deck *deck, struct inp_place place, const char *format, ...)
@@ -159,6 +160,14 @@ static bool open_card(struct inp_deck *deck, struct inp_card card, struct job_by
     return true;
 }
 
+/* Drops what a slip of the hand, or a mangled byte-order mark, put before the first keyword. */
+static struct job_bytes without_stray_start(struct job_bytes line)
+{
+    const char *star =
+        memchr(line.data, '*', line.size < MAX_STRAY_BYTES ? line.size : MAX_STRAY_BYTES);
+    return star ? (struct job_bytes){star, line.size - (size_t)(star - line.data)} : line;
+}
+
 static bool read_file(struct inp_deck *deck, struct job_bytes bytes, const char *file, int depth,
                       const struct import_includes *includes);
 
@@ -202,6 +211,7 @@ static bool read_file(struct inp_deck *deck, struct job_bytes bytes, const char 
     while (sound && rest.size > 0) {
         struct job_bytes line = cut_at(&rest, '\n');
         place.line++;
+        line = deck->card_count == 1 ? without_stray_start(line) : line;
         if (line.size == 0 || line.data[0] != '*' || is_comment(line)) {
             struct job_bytes *data = &deck->cards[deck->card_count - 1].data;
             data->size = (size_t)(rest.data - data->data);

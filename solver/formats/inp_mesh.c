@@ -125,29 +125,47 @@ static bool read_label(const struct inp_lines *lines, struct job_bytes field, co
                     job_text_shown(field), field.data);
 }
 
-/* Reads the number that opens a line and enters it, as the name of `index`. */
-static bool read_new_label(struct inp_reader *reader, struct inp_lines *lines, const char *what,
-                           struct import_labels *labels, index_t index)
+static bool read_first_label(struct inp_lines *lines, const char *what, int64_t *label)
 {
     struct job_bytes field = {"", 0};
-    int64_t label = 0;
     inp_next_field(&lines->line, &field);
-    if (!read_label(lines, field, what, &label)) {
-        return false;
-    }
+    return read_label(lines, field, what, label);
+}
+
+static bool enter_label(struct inp_reader *reader, const struct inp_lines *lines, const char *what,
+                        struct import_labels *labels, int64_t label, index_t index)
+{
     if (import_labels_find(labels, label) >= 0) {
         return inp_fail(lines->deck, lines->place,
-                        "%s numbered %" PRId64 " is already defined; "
-                        "renumber one",
-                        what, label);
+                        "%s numbered %" PRId64 " is already defined; renumber one", what, label);
     }
     return import_labels_add(&reader->deck.pool, labels, label, index) ||
            error_no_memory(reader->deck.error);
 }
 
-bool inp_read_nodes(struct inp_reader *reader, struct inp_scope *scope, const struct inp_card *card)
+/* Coordinates that are left out are 0. A node may be written again, to put it in another set. */
+static bool read_node(struct inp_reader *reader, struct inp_scope *scope, struct inp_lines *lines,
+                      int set)
 {
     struct import_source *source = reader->source;
+    int64_t label = 0;
+    double numbers[3] = {0};
+    if (!read_first_label(lines, "a node", &label) || read_numbers(lines, numbers, 3) < 0) {
+        return false;
+    }
+    vec position = place(&scope->placement, place(&scope->system, vector_at(numbers)));
+    index_t earlier = import_labels_find(&scope->nodes, label);
+    if (earlier >= 0 && vec_distance(source->nodes[earlier], position) == 0) {
+        return inp_add_member(reader, set, IMPORT_NODES, earlier);
+    }
+    return enter_label(reader, lines, "a node", &scope->nodes, label, source->node_count) &&
+           inp_add_member(reader, set, IMPORT_NODES, source->node_count) &&
+           (import_add_node(source, vector_at(numbers), position) ||
+            error_no_memory(reader->deck.error));
+}
+
+bool inp_read_nodes(struct inp_reader *reader, struct inp_scope *scope, const struct inp_card *card)
+{
     struct job_bytes system = inp_parameter(card, "system");
     if (system.data && !job_text_equals(system, "r")) {
         return inp_fail(&reader->deck, card->place,
@@ -158,19 +176,8 @@ bool inp_read_nodes(struct inp_reader *reader, struct inp_scope *scope, const st
         return false;
     }
     for (struct inp_lines lines = inp_lines_of(&reader->deck, card); inp_next_line(&lines);) {
-        double numbers[3] = {0};
-        if (!read_new_label(reader, &lines, "a node", &scope->nodes, source->node_count)) {
+        if (!read_node(reader, scope, &lines, set)) {
             return false;
-        }
-        int count = read_numbers(&lines, numbers, 3);
-        if (count < 2) {
-            return count >= 0 && inp_fail(&reader->deck, lines.place,
-                                          "a node needs its number and 2 or 3 coordinates");
-        }
-        vec position = place(&scope->placement, place(&scope->system, vector_at(numbers)));
-        if (!inp_add_member(reader, set, IMPORT_NODES, source->node_count) ||
-            !import_add_node(source, vector_at(numbers), position)) {
-            return error_no_memory(reader->deck.error);
         }
     }
     return true;
@@ -231,8 +238,9 @@ static bool find_type(struct job_bytes name, struct element_type *type)
     return false;
 }
 
-/* The nodes may go on over further lines. */
-static bool read_connections(struct inp_lines *lines, const struct inp_scope *scope, int wanted,
+/* The nodes may go on over further lines. Like CalculiX, it passes over any that are too many. */
+static bool read_connections(struct inp_reader *reader, struct inp_lines *lines,
+                             const struct inp_scope *scope, int wanted,
                              index_t nodes[MAX_ELEMENT_NODES])
 {
     struct inp_place start = lines->place;
@@ -244,10 +252,10 @@ static bool read_connections(struct inp_lines *lines, const struct inp_scope *sc
                 continue;
             }
             if (count == wanted) {
-                return inp_fail(lines->deck, start,
-                                "the element has more than the %d nodes of its "
-                                "TYPE; check that",
-                                wanted);
+                if (!job_text_equals(field, "0") && reader->first_surplus.line == 0) {
+                    reader->first_surplus = start;
+                }
+                continue;
             }
             if (!read_label(lines, field, "a node", &label)) {
                 return false;
@@ -296,11 +304,12 @@ static bool read_element(struct inp_reader *reader, struct inp_scope *scope,
         type.node_count = 18;
         element.ordering = IMPORT_GMSH;
     }
-    if (!read_new_label(reader, lines, "an element", &scope->elements, source->element_count) ||
-        !read_connections(lines, scope, type.node_count, nodes)) {
+    if (!read_first_label(lines, "an element", &element.label) ||
+        !enter_label(reader, lines, "an element", &scope->elements, element.label,
+                     source->element_count) ||
+        !read_connections(reader, lines, scope, type.node_count, nodes)) {
         return false;
     }
-    element.label = scope->elements.entries[scope->elements.count - 1].label;
     if (type.kind == IMPORT_LINE && type.node_count == 3) {
         put_ends_first(source, nodes);
     } else {

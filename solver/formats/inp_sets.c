@@ -289,6 +289,10 @@ static bool add_face(struct collector *collector, int set, index_t element, stru
         is_itself = side == 0 || side == 1;
         side -= 2;
     }
+    if (!is_itself && own->kind == IMPORT_LINE) {
+        inp_note_skipped(reader, "*SURFACE on the sides of a beam", (struct job_bytes){0});
+        return true;
+    }
     if (!is_itself && (side < 0 || side >= side_count)) {
         return inp_fail(&reader->deck, collector->lines.place, "element %lld has no face \"%.*s\"",
                         (long long)own->label, job_text_shown(face), face.data);

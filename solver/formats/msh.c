@@ -487,6 +487,7 @@ bool import_read_msh(struct job_bytes bytes, struct import_source *source, struc
     for (size_t i = 0; i < reader.groups.labels.count && !stream->failed; i++) {
         msh_require(stream, make_set(source, &reader.groups.items[i]));
     }
+    source->lacks_groups = reader.version == 2 && reader.grouped.count == 0;
     pool_release(&reader.pool);
     return !stream->failed;
 }

@@ -9,6 +9,9 @@
 /* A simplex is flat if dim! times its volume is under this share of its longest edge ^ dim. */
 #define FLATNESS 1e-13
 
+/* A 2D mesh may leave its plane by this share of its size. */
+#define PLANE_SLACK 1e-6
+
 struct pieces {
     int count;
     index_t cells[12][4];
@@ -205,6 +208,31 @@ static bool explain_no_cells(const struct import_body *body, const struct import
         cells, body->dim, body->dim == 2 ? "Surface" : "Volume");
 }
 
+/* Comes before any cutting: seen along z, the walls of a solid would be blamed as flat. */
+static bool check_plane(const struct import_source *source, const bool *chosen, struct error *error)
+{
+    struct box bounds = box_empty();
+    for (index_t element = 0; element < source->element_count; element++) {
+        const struct import_shape *shape = &import_shapes[source->elements[element].kind];
+        if (chosen[element] && shape->dim == 3) {
+            import_element_error(source, element,
+                                 "is a solid, but the model is 2D; set \"model\" to \"3d\"", error);
+            return false;
+        }
+        for (int i = 0; chosen[element] && shape->dim == 2 && i < shape->corner_count; i++) {
+            box_include(&bounds,
+                        source->nodes[source->corners.items[source->elements[element].first + i]]);
+        }
+    }
+    if (bounds.max.c[2] - bounds.min.c[2] > PLANE_SLACK * box_diagonal(bounds)) {
+        return error_fail(error, ERROR_INVALID_JOB,
+                          "z runs from %g to %g, but a 2D mesh must lie in the xy plane; turn it "
+                          "into that plane",
+                          bounds.min.c[2], bounds.max.c[2]);
+    }
+    return true;
+}
+
 bool import_cut_simplices(struct import_body *body, const struct import_set *group,
                           struct error *error)
 {
@@ -217,17 +245,15 @@ bool import_cut_simplices(struct import_body *body, const struct import_set *gro
     for (size_t i = 0; members && i < members->count; i++) {
         chosen[members->items[i]] = true;
     }
+    if (!group) {
+        memset(chosen, true, (size_t)source->element_count);
+    }
+    if (body->dim == 2 && !check_plane(source, chosen, error)) {
+        return false;
+    }
     for (index_t element = 0; element < source->element_count; element++) {
-        int dim = import_shapes[source->elements[element].kind].dim;
-        if (dim < body->dim || (group && !chosen[element])) {
-            continue;
-        }
-        if (dim > body->dim) {
-            import_element_error(source, element,
-                                 "is a solid, but the model is 2D; set \"model\" to \"3d\"", error);
-            return false;
-        }
-        if (!cut_element(body, element, error)) {
+        if (chosen[element] && import_shapes[source->elements[element].kind].dim == body->dim &&
+            !cut_element(body, element, error)) {
             return false;
         }
     }

@@ -4,6 +4,10 @@
 #include "job/inside.h"
 #include "job/parser.h"
 
+#define SAVE_ALL_CURE                                                                              \
+    "Gmsh drops the groups when it saves format 2.2 with Mesh.SaveAll, so turn that off or save "  \
+    "format 4.1"
+
 static bool has_cells(const struct import_body *body, const struct import_set *set)
 {
     const struct import_list *members = &set->members[IMPORT_ELEMENTS];
@@ -28,6 +32,10 @@ static const struct import_set *read_group(struct job_node at, const struct impo
     int index = job_names_find(&source->set_names, name);
     if (index >= 0 && has_cells(body, &source->sets[index])) {
         return &source->sets[index];
+    }
+    if (source->lacks_groups) {
+        job_fault(at, "no element of the file is in any group; " SAVE_ALL_CURE);
+        return NULL;
     }
     struct hint hint = {.wrong = name};
     for (int i = 0; i < source->set_count; i++) {
@@ -59,6 +67,9 @@ static void check_listed_faces(const struct job_node *mesh, const struct import_
 static const char *why_no_boundary(const struct import_body *body, const struct import_set *set,
                                    const struct import_gathered *gathered)
 {
+    if (body->source->lacks_groups) {
+        return "is empty, like every group in the file; " SAVE_ALL_CURE;
+    }
     if (gathered->inner >= 0) {
         return "lies inside the body; for contact there, make each side a body of its own with "
                "\"group\"";
@@ -201,9 +212,18 @@ static void read_temperatures(struct job_node at, struct import_body *body)
     import_carry_values(body, given, mesh->node_temperature);
 }
 
-static void warn_of_joints(struct job_parser *parser, const char *name,
-                           const struct import_body *body)
+static void warn_of_joints(struct job_parser *parser, const char *name, struct import_body *body)
 {
+    vec place = {0};
+    if (import_find_hanging(body, &place)) {
+        char z[32];
+        snprintf(z, sizeof z, ", %.6g", place.c[2]);
+        job_warn(
+            parser,
+            "the mesh of body \"%s\" has a hanging node or edge, first at (%.6g, %.6g%s); cells "
+            "that do not share a whole face are not joined, and act as a crack, so remesh there",
+            name, place.c[0], place.c[1], body->dim == 3 ? z : "");
+    }
     if (body->piece_count > 1) {
         job_warn(parser,
                  "the mesh of body \"%s\" is in %d pieces that share no face; if they are meant to "

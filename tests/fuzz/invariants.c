@@ -9,6 +9,26 @@ void fuzz_require(bool holds)
     }
 }
 
+/* Each bend is finite, and the same in every cell that has the edge. Files here are small. */
+static void check_bends(const struct job_mesh *mesh, int dim)
+{
+    int count = job_mesh_edge_count(dim);
+    index_t total = mesh->cell_count < 100 ? mesh->cell_count * count : 100 * count;
+    index_t ends[600][2];
+    for (index_t i = 0; i < total; i++) {
+        const index_t *cell = mesh->cells + i / count * (dim + 1);
+        index_t a = cell[job_mesh_edge_end(i % count, 0)];
+        index_t b = cell[job_mesh_edge_end(i % count, 1)];
+        ends[i][0] = a < b ? a : b;
+        ends[i][1] = a < b ? b : a;
+        fuzz_require(isfinite(vec_norm(mesh->bends[i])) && (dim == 3 || mesh->bends[i].c[2] == 0));
+        for (index_t j = 0; j < i; j++) {
+            fuzz_require(ends[i][0] != ends[j][0] || ends[i][1] != ends[j][1] ||
+                         vec_distance(mesh->bends[i], mesh->bends[j]) == 0);
+        }
+    }
+}
+
 void fuzz_check_mesh(const struct job_mesh *mesh, int dim)
 {
     bool *used = calloc((size_t)mesh->node_count + 1, sizeof *used);
@@ -30,6 +50,9 @@ void fuzz_check_mesh(const struct job_mesh *mesh, int dim)
     for (index_t node = 0; node < mesh->node_count; node++) {
         fuzz_require(used[node] && (dim == 3 || mesh->nodes[node].c[2] == 0));
     }
+    if (mesh->bends) {
+        check_bends(mesh, dim);
+    }
     free(used);
 }
 
@@ -50,6 +73,8 @@ static void use_body(const struct import_source *source, int dim, const struct i
     if (sound) {
         fuzz_check_mesh(&mesh, dim);
         fuzz_check_faces(&mesh, dim, body.skin);
+        vec place = {0};
+        fuzz_require(!import_find_hanging(&body, &place) || isfinite(vec_norm(place)));
     }
     for (int i = 0; sound && i < source->set_count * IMPORT_ROLES; i++) {
         struct import_gathered gathered;

@@ -176,7 +176,6 @@ static void a_broken_file_gets_its_line(void **state)
 {
     (void)state;
     static const char *const cases[][2] = {
-        {"*NODE\n1,0,0\n\n2,1\n", "line 4: a node needs"},
         {"*NODE\r1 0 0\r", "line 2: expected a node number and a comma"},
         {NODES "2,5,5\n", "line 6: a node numbered 2 is already defined"},
         {NODES "*ELEMENT\n", "line 6: *ELEMENT needs TYPE"},
@@ -199,10 +198,62 @@ static void a_broken_file_gets_its_line(void **state)
     }
 }
 
+/* CalculiX 2.20 solves each of these. */
+static void what_calculix_forgives(void **state)
+{
+    (void)state;
+    static const char *const decks[][2] = {
+        {"*NODE\n1\n2,2\n3,2,1\n4,,1\n*ELEMENT,TYPE=CPS4\n1,1,2,3,4\n", NULL},
+        {QUAD "*NODE\n3,2.0,1.0,0\n", NULL},
+        {NODES "*ELEMENT,TYPE=CPS4\n1,1,2,3,4,0,0\n", NULL},
+        {NODES "*ELEMENT,TYPE=CPS4\n1,1,2,3,4,77\n",
+         "more nodes than their TYPE has, first on line 7"},
+        {QUAD "*ELEMENT,TYPE=B31\n2,1,3\n*SURFACE,NAME=s\n2,S3\n", "sides of a beam"},
+        {">**\n" QUAD, NULL},
+        {"$ a title\n1,2,3\n" QUAD, NULL},
+        {"x*HEADING\n" QUAD, NULL},
+    };
+    for (size_t i = 0; i < COUNT(decks); i++) {
+        expect_job(parse_inp(FLAT, decks[i][0]));
+        assert_near(body_volume(0), 2, 0);
+        assert_int_equal(parsed->warning_count, decks[i][1] != NULL);
+        assert_true(!decks[i][1] || has_warning(decks[i][1]));
+    }
+    expect_job(parse_inp(PLANE(FILE_MESH, ",'temperature_change':{'nodal':[1,2,3,4]}", ""),
+                         "?" QUAD "*NODE,NSET=again\n1,0,0\n2,2,0\n"));
+    assert_near(boundary_area(0, "again"), 2, 0);
+}
+
+#define CUBE "*NODE\n1,0,0,0\n2,1,0,0\n3,1,1,0\n4,0,1,0\n5,0,0,1\n6,1,0,1\n7,1,1,1\n8,0,1,1\n"
+#define UNDER_CUBE(nodes, tetrahedra)                                                              \
+    parse_inp(SOLID(FILE_MESH, "", ""),                                                            \
+              CUBE "9,.5,.5,-1\n" nodes                                                            \
+                   "*ELEMENT,TYPE=C3D8\n1,1,2,3,4,5,6,7,8\n*ELEMENT,TYPE=C3D4\n" tetrahedra)
+
+static void hanging_nodes_get_a_warning_with_their_place(void **state)
+{
+    (void)state;
+    expect_job(
+        parse_inp(FLAT, QUAD "*NODE\n5,2,.333333\n6,3,.5\n*ELEMENT,TYPE=CPS3\n2,2,6,5\n3,5,6,3\n"));
+    assert_true(has_warning("hanging node or edge, first at (2, 0.333333)"));
+    expect_job(UNDER_CUBE("10,.5,.25,0\n", "2,1,2,10,9\n3,2,3,10,9\n4,3,4,10,9\n5,4,1,10,9\n"));
+    assert_true(has_warning("first at (0.5, 0.25, 0)"));
+    /* The cube's face is cut from node 1 to node 3. */
+    expect_job(UNDER_CUBE("", "2,1,2,4,9\n3,2,3,4,9\n"));
+    assert_true(has_warning("first at (0.5, 0.5, 0)"));
+    expect_job(UNDER_CUBE("", "2,1,2,3,9\n3,1,3,4,9\n"));
+    assert_int_equal(parsed->warning_count, 0);
+    /* A crack whose sides have nodes in the same places is meant. */
+    expect_job(parse_inp(FLAT, QUAD "*NODE\n5,2,1\n6,3,.5\n*ELEMENT,TYPE=CPS3\n2,2,6,5\n"));
+    assert_false(has_warning("hanging"));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(loose_syntax),
+        cmocka_unit_test(what_calculix_forgives),
+        cmocka_unit_test(hanging_nodes_get_a_warning_with_their_place),
         cmocka_unit_test(surfaces_have_abaqus_face_numbers),
         cmocka_unit_test(edges_of_plane_elements_and_shells),
         cmocka_unit_test(instances_are_moved_and_then_turned),

@@ -172,6 +172,30 @@ static void a_group_that_is_no_boundary_says_why(void **state)
     expect_fault("/loads/0/on/2", "not on single nodes");
 }
 
+static void messages_name_the_cause(void **state)
+{
+    (void)state;
+    size_t size = 0;
+    mesh_model(TOWER("") "Physical Surface('wall')={a[2]};", 3, 1);
+    char *bytes = export_mesh("msh", 4.1, false, &size);
+    parse_with_file(PLANE(FILE_MESH, "", ""), bytes, size);
+    expect_fault("/bodies/0/geometry/mesh/file", "is a solid, but the model is 2D");
+    parse_with_file(PLANE("'mesh':{'file':'f','group':'wall'}", "", ""), bytes, size);
+    expect_fault("/bodies/0/geometry/mesh/file", "must lie in the xy plane");
+    free(bytes);
+
+    mesh_model(plane_model, 2, 1);
+    set_option("Mesh.SaveAll", 1);
+    bytes = export_mesh("msh", 2.2, false, &size);
+    set_option("Mesh.SaveAll", 0);
+    parse_with_file(PLANE(FILE_MESH, ",'regions':[{'material':'m','group':'left'}]",
+                          ",'loads':[{'on':'b.bottom','pressure':1}]"),
+                    bytes, size);
+    free(bytes);
+    expect_fault("/bodies/0/regions/0/group", "Mesh.SaveAll");
+    expect_fault("/loads/0/on", "Mesh.SaveAll");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -182,6 +206,7 @@ int main(void)
         cmocka_unit_test(the_other_byte_order),
         cmocka_unit_test(a_broken_file_gets_its_line),
         cmocka_unit_test(a_group_that_is_no_boundary_says_why),
+        cmocka_unit_test(messages_name_the_cause),
     };
     return cmocka_run_group_tests(tests, start_gmsh, stop_gmsh);
 }

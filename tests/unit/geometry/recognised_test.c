@@ -283,23 +283,30 @@ static void shallow_corners_are_no_curves(void **state)
         ROOF("9,-0.2, 8,0, 1,0, 0,-0.2", 3),             /* two chamfers, which lie on a circle */
         ROOF("9,-1.8, 5,-0.1, 4.6,0, 4.2,0.05, 0,0", 4), /* a corner broken twice */
     };
-    for (size_t i = 0; i < 8 * COUNT(roofs); i++) {
+    for (size_t i = 0; i < 4 * COUNT(roofs); i++) {
         char model[1000];
         dim = 2 + (int)(i % 2);
         bool fine = i / 2 % 2;
         (void)snprintf(model, sizeof model,
                        "Mesh.MeshSizeMin=0; Mesh.MeshSizeMax=9; %s Transfinite Curve{1:n}=%d; %s",
-                       roofs[i / 8], fine ? 4 : 2,
+                       roofs[i / 4], fine ? 4 : 2,
                        dim == 2 ? "" : "Extrude{0,0,1}{Surface{1};Layers{1};}");
         mesh_model(model, dim, 1);
-        recognise(i / 4 % 2, true);
-        for (index_t face = 0; face < shape->imported.mesh->facet_count; face++) {
-            vec normal =
-                shape_project(shape, face, imported_corner(&shape->imported, face, 0)).normal;
-            assert_int_equal(shape_form(shape, face), SHAPE_FLAT);
-            /* Six digits tilt a face 0.3 long, at x = 11, by about 5e-4; the kink is 2e-3. */
-            assert_near(vec_distance(normal, shape->imported.faces[face].normal), 0,
-                        i / 4 % 2 ? 6e-4 : 1e-10);
+        recognise(false, true);
+        vec exact[200] = {0};
+        index_t count = shape->imported.mesh->facet_count;
+        assert_in_range(count, 5, COUNT(exact));
+        for (int rounded = 0; rounded < 2; rounded++) {
+            for (index_t face = 0; face < count; face++) {
+                vec corner = imported_corner(&shape->imported, face, 0);
+                exact[face] = rounded ? exact[face] : shape->imported.faces[face].normal;
+                assert_int_equal(shape_form(shape, face), SHAPE_FLAT);
+                /* Six digits tilt a plane 0.2 wide, at x = 11, by up to 2 x 7e-5 / 0.2. */
+                assert_near(vec_distance(shape_project(shape, face, corner).normal, exact[face]), 0,
+                            rounded ? 7e-4 : 1e-10);
+            }
+            move_nodes(unplace);
+            recognise(true, true);
         }
     }
 }
