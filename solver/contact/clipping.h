@@ -2,22 +2,14 @@
 #ifndef ABUT_CONTACT_CLIPPING_H
 #define ABUT_CONTACT_CLIPPING_H
 
-#include "base/boxtree.h"
+#include "contact/face_index.h"
 #include "contact/pairing.h"
-
-struct face_index {
-    index_list faces;
-    struct boxtree tree;
-};
-
-/* Indexes the outer faces in a selection, or with NULL all of them. False when out of memory. */
-bool face_index_build(struct face_index *index, struct pool *pool, const struct space *space,
-                      const struct job_selection *selection);
 
 struct clipping {
     struct pairing *pairing; /* gains the pieces */
     size_t *capacity;
     int contact;
+    vec direction; /* of pressure on the carrier, if the whole contact has one; else zero */
     const struct face_index *other;  /* the other side */
     const struct face_index *screen; /* every outer face: what may stand between the sides */
 };

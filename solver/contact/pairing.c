@@ -8,6 +8,8 @@
 
 /* How well a side would carry the traction, judged where the gap is narrowest. */
 struct merit {
+    double narrowest;  /* gap, at any corner of a piece */
+    double size;       /* of the face there */
     bool partial;      /* the other side ends inside one of its faces */
     bool conforms;     /* the other side's faces nest in its own */
     double softness;   /* mean log of the other side's modulus over its own */
@@ -17,6 +19,22 @@ struct merit {
 static double modulus(const struct space *space, index_t face)
 {
     return space->job->materials[space->mesh->cell_material[space_face_cell(space, face)]].young;
+}
+
+static void find_narrowest(const struct pairing *pairing, index_t first, struct merit *merit)
+{
+    merit->narrowest = INFINITY;
+    for (index_t i = first; i < pairing->piece_count; i++) {
+        const struct piece *piece = &pairing->pieces[i];
+        for (int corner = 0; corner < pairing->space->dim; corner++) {
+            struct contact_point point;
+            piece_point(pairing, piece, BARY_CORNERS[corner], &point);
+            if (point.drawn_gap < merit->narrowest) {
+                merit->narrowest = point.drawn_gap;
+                merit->size = box_diagonal(space_face_box(pairing->space, piece->face));
+            }
+        }
+    }
 }
 
 static struct merit judge(const struct pairing *pairing, index_t first)
@@ -30,6 +48,7 @@ static struct merit judge(const struct pairing *pairing, index_t first)
         narrowest = fmin(narrowest, point.gap);
     }
     struct merit merit = {.partial = first == pairing->piece_count, .conforms = true};
+    find_narrowest(pairing, first, &merit);
     double weight = 0;
     double covered = 0;
     bool near = false;
@@ -59,11 +78,16 @@ static struct merit judge(const struct pairing *pairing, index_t first)
     return merit;
 }
 
-/* Best is a side whose faces are covered whole; then one that keeps the bound guaranteed; then a
- * much softer one, which must follow the other at every node; then the coarser one, whose pressure
- * does not ripple with the other's facets. */
+/* A side whose normals miss the place where the other comes closest is no use. Of the rest the best
+ * is one whose faces are covered whole; then one that keeps the bound guaranteed; then a much
+ * softer one, which must follow the other at every node; then the coarser one, whose pressure does
+ * not ripple with the other's facets. */
 static bool is_better(struct merit a, struct merit b)
 {
+    if (fmax(a.narrowest, b.narrowest) >
+        fmax(2 * fmin(a.narrowest, b.narrowest), 0) + 0.3 * fmax(a.size, b.size)) {
+        return a.narrowest < b.narrowest;
+    }
     if (a.partial != b.partial) {
         return b.partial;
     }
@@ -82,17 +106,49 @@ static int lowest_boundary(struct job_selection selection)
     return lowest;
 }
 
+/* The normal of a side whose faces are all flat and parallel, else zero. */
+static vec common_normal(const struct space *space, index_list faces, double *area)
+{
+    vec first = {{0}};
+    for (index_t k = 0; k < faces.count; k++) {
+        index_t surface = space->face_surface[faces.items[k]];
+        struct face_plane chord = face_get(space, faces.items[k]).chord;
+        vec normal = shape_project(space->shape, surface, chord.corners[0]).normal;
+        first = k == 0 ? normal : first;
+        if (shape_form(space->shape, surface) != SHAPE_FLAT || vec_distance(normal, first) > 1e-7) {
+            return (vec){{0}};
+        }
+        *area += chord.area;
+    }
+    return first;
+}
+
+/* The direction of pressure on the first side, from the geometry alone: that of a plane side, or of
+ * the larger of two. Zero if neither is plane. */
+static vec common_direction(const struct space *space, const struct face_index sides[2])
+{
+    double areas[2] = {0};
+    vec first = vec_scale(-1, common_normal(space, sides[0].faces, &areas[0]));
+    vec second = common_normal(space, sides[1].faces, &areas[1]);
+    if (vec_is_zero(first) || vec_is_zero(second) || fabs(areas[0] - areas[1]) < 1e-9 * areas[0]) {
+        return vec_unit(vec_add(first, second));
+    }
+    return areas[0] > areas[1] ? first : second;
+}
+
 static void pair_bodies(struct clipping clipping, const struct face_index sides[2])
 {
     struct pairing *pairing = clipping.pairing;
     const struct job_contact *contact = &pairing->space->job->contacts[clipping.contact];
     int preferred = lowest_boundary(contact->sides[1].on) < lowest_boundary(contact->sides[0].on);
+    vec direction = common_direction(pairing->space, sides);
     index_t starts[2];
     struct merit merits[2];
     for (int turn = 0; turn < 2; turn++) {
         int side = preferred ^ turn;
         starts[turn] = pairing->piece_count;
         clipping.other = &sides[1 - side];
+        clipping.direction = vec_scale(side == 0 ? 1 : -1, direction);
         for (index_t k = 0; k < sides[side].faces.count; k++) {
             clip_to_body(&clipping, sides[side].faces.items[k]);
         }
@@ -142,7 +198,8 @@ bool pairing_create(struct pairing *pairing, const struct space *space, struct e
     struct pool scratch = {0};
     struct face_index screen = {0};
     size_t capacity = 0;
-    bool ok = POOL_ARRAY(&pairing->pool, pairing->carrier, space->job->contact_count) ||
+    bool ok = (POOL_ARRAY(&pairing->pool, pairing->carrier, space->job->contact_count) &&
+               POOL_ARRAY(&pairing->pool, pairing->offsets, space->job->contact_count)) ||
               error_no_memory(error);
     for (int i = 0; ok && i < space->job->contact_count; i++) {
         index_t first = pairing->piece_count;
@@ -155,6 +212,10 @@ bool pairing_create(struct pairing *pairing, const struct space *space, struct e
                             "other. Check the boundaries' names and positions, and that a plane's "
                             "normal points to its free side",
                             i, space->job->contacts[i].name);
+        } else {
+            const struct job_contact *contact = &space->job->contacts[i];
+            pairing->offsets[i] =
+                contact->touches ? -pairing_drawn_gaps(pairing, i).least : contact->offset;
         }
     }
     pool_release(&scratch);

@@ -19,6 +19,8 @@ struct piece {
     vec direction; /* of pressure on the carrier: everywhere if `fixed`, else near the middle */
     bool fixed;    /* the direction does not vary */
     bool straight; /* fixed, between straight faces, and the gap is linear */
+    bool oblique;  /* its faces are not parallel, and the other carrier would give it another
+                      direction */
     bool conforms; /* a polynomial traction on the carrier's face is one on both sides' faces */
     index_t multipliers[BASIS_FACE_MAX]; /* one for each node of the face, filled by the mortar */
 };
@@ -27,6 +29,8 @@ struct pairing {
     struct pool pool;
     const struct space *space; /* borrowed */
     int *carrier;              /* for each contact, 0 or 1: the side in `between` */
+    double *offsets;           /* for each contact, what is added to the drawn gap */
+    bool guessed;              /* some flat face was too finely shaded to be cut exactly */
     index_t piece_count;
     struct piece *pieces; /* by contact, then by face */
 };
@@ -48,16 +52,25 @@ static inline bool pairing_starts_face(const struct pairing *pairing, index_t in
     return index == 0 || piece[-1].face != piece->face || piece[-1].contact != piece->contact;
 }
 
+struct gap_range {
+    double least;
+    double most;
+};
+
+/* Over a contact's pieces. The least is that of the true surfaces, whatever the mesh. */
+struct gap_range pairing_drawn_gaps(const struct pairing *pairing, int contact);
+
 /* Sets the flag of each face, on either side, that has a piece. */
 void pairing_mark_faces(const struct pairing *pairing, bool *in_contact);
 
 /* A point of a piece, and the point across from it. */
 struct contact_point {
     vec position;
-    double area;   /* the piece's, if it were all stretched as it is here: the point's weight */
-    vec direction; /* of pressure on the carrier; moving the carrier this way opens the gap */
-    double gap;    /* between the true surfaces, before anything moves */
-    vec shift;     /* an obstacle's displacement */
+    double area;      /* the piece's, if it were all stretched as it is here: the point's weight */
+    vec direction;    /* of pressure on the carrier; moving the carrier this way opens the gap */
+    double drawn_gap; /* between the true surfaces */
+    double gap;       /* as the job has it, before anything moves */
+    vec shift;        /* an obstacle's displacement */
     /* The carrier's motion relative to the other side is the sum of weight times displacement, less
      * the shift. The carrier's nodes come first, and their weights are its basis functions. */
     int node_count;

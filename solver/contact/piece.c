@@ -77,6 +77,8 @@ static void evaluate(const struct pairing *pairing, const struct piece *piece, b
         vec far = true_point(space, piece->other, face_position(&other, across)).position;
         point->gap = vec_dot(vec_sub(own.position, far), point->direction);
     }
+    point->drawn_gap = point->gap;
+    point->gap += pairing->offsets[piece->contact];
     /* Surfaces drawn to touch are apart by round-off in their coordinates. */
     if (fabs(point->gap) < 1e-12 * space->extent + 1e-14 * vec_norm(point->position)) {
         point->gap = 0;

@@ -83,15 +83,17 @@ static unsigned model_caveats(const struct solution *solution)
     bool curved = solution->space.curved || solution->supports.curved || solution->rebalanced;
     bool coulomb = false;
     bool non_matching = false;
+    bool by_mesh = solution->pairing.guessed;
     for (index_t i = 0; i < solution->pairing.piece_count; i++) {
         const struct piece *piece = &solution->pairing.pieces[i];
         coulomb |= job->contacts[piece->contact].friction > 0;
         curved |= !piece->fixed;
         non_matching |= !piece->conforms && piece_is_loaded(solution, piece);
+        by_mesh |= piece->oblique && piece_is_loaded(solution, piece);
     }
     return (unsigned)coulomb << CAVEAT_COULOMB_FRICTION |
            (unsigned)non_matching << CAVEAT_NON_MATCHING_MESHES |
-           (unsigned)curved << CAVEAT_CURVED_GEOMETRY;
+           (unsigned)curved << CAVEAT_CURVED_GEOMETRY | (unsigned)by_mesh << CAVEAT_PAIRING;
 }
 
 bool estimate_compute(struct estimate *estimate, const struct solution *solution,
@@ -112,6 +114,13 @@ bool estimate_compute(struct estimate *estimate, const struct solution *solution
     }
     if (!kinematic_admit(solution, estimate, error)) {
         return false;
+    }
+    if (!intrusion_find(solution, estimate->displacement, &estimate->pool, &estimate->intrusions)) {
+        return error_no_memory(error);
+    }
+    for (index_t i = 0; i < estimate->intrusions.count; i++) {
+        estimate->caveats |= (unsigned)(estimate->intrusions.items[i].contact >= 0)
+                             << CAVEAT_PAIRING;
     }
     measure_energies(estimate, solution);
     contact_error_add(solution, estimate);

@@ -7,6 +7,7 @@
 #ifndef ABUT_ESTIMATE_ESTIMATE_H
 #define ABUT_ESTIMATE_ESTIMATE_H
 
+#include "estimate/intrusion.h"
 #include "fem/element.h"
 #include "solve/solution.h"
 
@@ -18,6 +19,7 @@ enum caveat {
     CAVEAT_ESTIMATOR,
     CAVEAT_PENETRATION,
     CAVEAT_NOT_EQUILIBRATED,
+    CAVEAT_PAIRING,
     CAVEAT_COUNT,
 };
 
@@ -48,7 +50,8 @@ struct estimate {
     double strain_energy;
     double potential;
     double *penetration; /* the deepest that is left in each contact */
-    unsigned caveats;    /* bits */
+    intrusion_list intrusions;
+    unsigned caveats; /* bits */
 };
 
 /* The caller releases estimate->pool, on failure too. */

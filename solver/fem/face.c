@@ -18,21 +18,26 @@ static void measure(struct face_plane *plane, int dim, double sign)
     plane->normal = vec_scale(sign / plane->area, area);
 }
 
+struct face_geometry face_from_map(struct simplex_map map, double sign)
+{
+    struct face_geometry geometry = {
+        map, {.corners = {map.corners[0], map.corners[1], map.corners[2]}}, sign};
+    measure(&geometry.chord, map.dim + 1, sign);
+    return geometry;
+}
+
 struct face_geometry face_get(const struct space *space, index_t face)
 {
-    struct face_geometry geometry = {.map.dim = space->dim - 1};
+    struct simplex_map map = {.dim = space->dim - 1};
     for (int i = 0; i < space->dim; i++) {
-        geometry.map.corners[i] = geometry.chord.corners[i] =
-            space->points[space_face_node(space, face, i)];
+        map.corners[i] = space->points[space_face_node(space, face, i)];
     }
     for (int i = space->dim; space->bends && i < space->face_size; i++) {
-        geometry.map.bends[i - space->dim] = space->bends[space_face_node(space, face, i)];
-        geometry.map.bent |= !vec_is_zero(geometry.map.bends[i - space->dim]);
+        map.bends[i - space->dim] = space->bends[space_face_node(space, face, i)];
+        map.bent |= !vec_is_zero(map.bends[i - space->dim]);
     }
     /* Cells are positively oriented, so the corners of every second face turn the wrong way. */
-    geometry.sign = space->face_sides[face][0].corner % 2 == 0 ? 1 : -1;
-    measure(&geometry.chord, space->dim, geometry.sign);
-    return geometry;
+    return face_from_map(map, space->face_sides[face][0].corner % 2 == 0 ? 1 : -1);
 }
 
 struct face_plane face_tangent(const struct face_geometry *face, bary at)

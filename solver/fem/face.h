@@ -17,6 +17,8 @@ struct face_geometry {
     double sign;             /* -1 if they turn about the inward normal */
 };
 
+struct face_geometry face_from_map(struct simplex_map map, double sign);
+
 struct face_geometry face_get(const struct space *space, index_t face);
 
 /* Its normal is the face's at that point, and its area weighs the point in an integral. */

@@ -78,6 +78,11 @@ static inline index_t space_face_cell(const struct space *space, index_t face)
     return space->face_sides[face][0].cell;
 }
 
+static inline int space_face_body(const struct space *space, index_t face)
+{
+    return space->mesh->cell_body[space_face_cell(space, face)];
+}
+
 static inline index_t space_face_node(const struct space *space, index_t face, int node)
 {
     struct face_side side = space->face_sides[face][0];

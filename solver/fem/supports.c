@@ -3,6 +3,9 @@
 /* Directions closer than this angle are the same one: surfaces that meet smoothly. */
 static const double SAME_DIRECTION = 1e-6;
 
+/* In radians. */
+static const double SLIGHT_KINK = 0.1;
+
 struct frame frame_free(void)
 {
     return (struct frame){.axes = {vec_axis(0), vec_axis(1), vec_axis(2)}};
@@ -38,11 +41,52 @@ bool frame_hold(struct frame *frame, int dim, vec direction, double value, doubl
     return true;
 }
 
+static bool slides(const struct space *space, index_t face)
+{
+    for (int i = 0; space->face_sides[face][1].cell < 0 && i < space->job->support_count; i++) {
+        if (space->job->supports[i].sliding &&
+            space_face_selected(space, face, space->job->supports[i].on)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static vec normal_at(const struct space *space, index_t face, index_t node)
+{
+    return shape_project(space->shape, space->face_surface[face], space->points[node]).normal;
+}
+
+/* Both normals of a slight kink would pin its node, and the exact solution would escape the pin
+ * only at a scale that no mesh reaches. The faces there share their mean instead. */
+static vec sliding_normal(const struct space *space, index_t face, index_t node)
+{
+    vec own = normal_at(space, face, node);
+    vec sum = {{0}};
+    bool kinked = false;
+    for (index_t k = space->node_cell_start[node]; k < space->node_cell_start[node + 1]; k++) {
+        int local = space_local_node(space, space->node_cells[k], node);
+        for (int corner = 0; corner <= space->dim; corner++) {
+            index_t other = space_cell_face(space, space->node_cells[k], corner);
+            if (corner == basis_end(space->dim, local, 0) ||
+                corner == basis_end(space->dim, local, 1) || !slides(space, other)) {
+                continue;
+            }
+            vec normal = normal_at(space, other, node);
+            if (vec_distance(normal, own) < SLIGHT_KINK) {
+                sum = vec_add(sum, normal);
+                kinked |= vec_distance(normal, own) > 0.5 * SAME_DIRECTION;
+            }
+        }
+    }
+    return kinked ? vec_unit(sum) : own;
+}
+
 int supports_directions(const struct space *space, const struct job_support *support, index_t face,
-                        vec point, vec directions[3], double values[3])
+                        index_t node, vec directions[3], double values[3])
 {
     if (support->sliding) {
-        directions[0] = shape_project(space->shape, space->face_surface[face], point).normal;
+        directions[0] = sliding_normal(space, face, node);
         values[0] = 0;
         return 1;
     }
@@ -50,7 +94,7 @@ int supports_directions(const struct space *space, const struct job_support *sup
     for (int axis = 0; axis < space->dim; axis++) {
         if (support->fixed[axis]) {
             directions[count] = vec_axis(axis);
-            values[count++] = job_field_at(support->displacement[axis], point);
+            values[count++] = job_field_at(support->displacement[axis], space->points[node]);
         }
     }
     return count;
@@ -97,8 +141,10 @@ static bool hold_face(struct builder *builder, int index, index_t face, struct e
         vec point = space->points[node];
         vec directions[3];
         double values[3];
-        int count = supports_directions(space, &space->job->supports[index], face, point,
-                                        directions, values);
+        int count = supports_directions(space, &space->job->supports[index], face, node, directions,
+                                        values);
+        supports->curved |= space->job->supports[index].sliding &&
+                            !vec_is_zero(vec_sub(directions[0], normal_at(space, face, node)));
         for (int j = 0; j < count; j++) {
             (void)frame_hold(&supports->frames[supports->face_frame[face] + i], space->dim,
                              directions[j], 0, 0);

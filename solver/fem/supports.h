@@ -35,7 +35,7 @@ struct supports {
     /* A supported face's own frame at each of its nodes, where its traction is unknown along the
      * held axes: frames[face_frame[face] + node]. 0 for other faces. */
     index_t *face_frame;
-    bool curved; /* a sliding support's normal varies over a face */
+    bool curved; /* a sliding support's normal varies over a face, or is rounded over a kink */
 };
 
 /* Fails with invalid_job if two supports contradict each other. The caller releases supports->pool,
@@ -47,8 +47,8 @@ static inline const struct frame *supports_frame(const struct supports *supports
     return &supports->frames[supports->node_frame[node]];
 }
 
-/* The directions that one support holds at a point of one of its faces, with their values. */
+/* The directions that one support holds at a node of one of its faces, with their values. */
 int supports_directions(const struct space *space, const struct job_support *support, index_t face,
-                        vec point, vec directions[3], double values[3]);
+                        index_t node, vec directions[3], double values[3]);
 
 #endif

@@ -1,4 +1,7 @@
 /* Obstacles and contact pairs. */
+#include <ctype.h>
+#include <string.h>
+
 #include "job/parser.h"
 
 static void read_obstacle_shape(struct job_node at, struct job_obstacle *obstacle)
@@ -132,11 +135,24 @@ static void read_friction(struct job_node at, double *value)
     }
 }
 
+static void read_offset(struct job_node at, struct job_contact *contact)
+{
+    const char *text = json_string_value(at.json);
+    if (at.json && contact->has_gap) {
+        job_fault(at, "cannot go with \"gap\", which replaces the drawn gap that an offset adds "
+                      "to; keep one");
+    } else if (text && isalpha((unsigned char)text[strspn(text, " ")])) {
+        contact->touches = job_read_choice(at, JOB_WORDS("touch")) == 0;
+    } else if (at.json) {
+        job_read_number(at, &contact->offset);
+    }
+}
+
 static void read_contact(struct job_node at, struct job_names *names, struct job_contact *contact)
 {
     *contact = (struct job_contact){.name = "", .sides = {{.obstacle = -1}, {.obstacle = -1}}};
-    if (!job_read_object(
-            at, JOB_WORDS("name", "between", "friction", "friction_limit", "gap", "meshes"))) {
+    if (!job_read_object(at, JOB_WORDS("name", "between", "friction", "friction_limit", "gap",
+                                       "offset", "meshes"))) {
         return;
     }
     contact->name = job_read_new_name(job_member(&at, "name"), names, (int)at.index);
@@ -149,6 +165,7 @@ static void read_contact(struct job_node at, struct job_names *names, struct job
     struct job_node gap = job_member(&at, "gap");
     struct job_node meshes = job_member(&at, "meshes");
     contact->has_gap = gap.json && job_read_number(gap, &contact->gap);
+    read_offset(job_member(&at, "offset"), contact);
     contact->independent =
         meshes.json && job_read_choice(meshes, JOB_WORDS("matching", "independent")) == 1;
 }

@@ -170,6 +170,8 @@ struct job_contact {
     double friction_limit;    /* Tresca's shear; at most one of the two is positive */
     bool has_gap;
     double gap;
+    double offset;    /* added to the drawn gap; 0 with has_gap */
+    bool touches;     /* the offset is the one at which the sides just meet */
     bool independent; /* meshes need not match */
 };
 

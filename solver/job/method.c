@@ -86,15 +86,23 @@ static void read_adaptation(const struct job_node *method)
 
 void job_read_method(struct job_node at)
 {
-    if (!at.json ||
-        !job_read_object(at,
-                         JOB_WORDS("solver", "discretisation", "estimator", "compare", "adaptation",
-                                   "tolerance", "max_iterations", "penalty", "closing_pass",
-                                   "solve_further", "marking", "fraction", "elements"))) {
-        return;
+    struct job *job = at.parser->job;
+    if (at.json &&
+        job_read_object(at, JOB_WORDS("solver", "discretisation", "estimator", "compare",
+                                      "adaptation", "tolerance", "max_iterations", "penalty",
+                                      "closing_pass", "solve_further", "marking", "fraction",
+                                      "elements", "resolve_peaks"))) {
+        read_solver(&at);
+        read_discretisation(&at);
+        job_read_estimators(&at);
+        read_adaptation(&at);
     }
-    read_solver(&at);
-    read_discretisation(&at);
-    job_read_estimators(&at);
-    read_adaptation(&at);
+    /* Last, since some choices set the degree. A given count of elements leaves none to spare. */
+    struct job_node peaks = job_member(&at, "resolve_peaks");
+    job->method.resolve_peaks = job->degree == 2 && job->method.elements == 0;
+    if (peaks.json && job_read_boolean(peaks, &job->method.resolve_peaks) &&
+        job->method.resolve_peaks && job->method.elements > 0) {
+        job_fault(peaks,
+                  "cannot go with method.elements, which fixes the size of the mesh; remove one");
+    }
 }

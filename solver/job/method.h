@@ -55,7 +55,8 @@ struct job_method {
     enum job_discretisation discretisation;
     enum job_estimator estimator;
     enum job_adaptation adaptation;
-    int compare_count; /* estimators to report beside it, each once */
+    bool resolve_peaks; /* with a target, go on until the peaks are known too */
+    int compare_count;  /* estimators to report beside it, each once */
     enum job_estimator compare[JOB_ESTIMATOR_COUNT];
 
     /* Options, which stand beside the choices in `method` under these names. */

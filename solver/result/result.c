@@ -13,13 +13,17 @@ static const char *const CAVEATS[CAVEAT_COUNT][2] = {
          "projection of the contact traction."},
     [CAVEAT_CURVED_GEOMETRY] =
         {"curved_geometry",
-         "Flat facets stand for a curved surface, or the contact normal varies. The "
-         "effect of the facets is estimated, not bounded."},
+         "The mesh follows a curved surface only nearly, or a contact's or a sliding support's "
+         "normal varies. The effect is estimated, not bounded."},
     [CAVEAT_ESTIMATOR] = {"estimator", "The job chose an estimator that proves no bound."},
     [CAVEAT_PENETRATION] =
         {"penetration",
          "Supports force the sides of a contact into each other somewhere, so no "
          "displacement is admissible. Free the support or remove the interference there."},
+    [CAVEAT_PAIRING] = {"pairing",
+                        "Which points of a contact's sides meet, or in which direction, depends on "
+                        "the mesh: the sides press at an angle and neither is plane, or they end "
+                        "up inside each other. Give each pair of faces a contact of its own."},
     [CAVEAT_NOT_EQUILIBRATED] =
         {"not_equilibrated",
          "The computed forces do not balance to round-off, so the stress behind the "

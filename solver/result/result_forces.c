@@ -102,8 +102,7 @@ static vec visit_support(const struct sharing *sharing, const struct job_support
             index_t frame = sharing->solution->supports.node_frame[node];
             vec directions[3];
             double values[3];
-            int count =
-                supports_directions(space, support, face, space->points[node], directions, values);
+            int count = supports_directions(space, support, face, node, directions, values);
             for (int j = 0; j < count; j++) {
                 if (pulls_known) {
                     force = vec_step(force, area * vec_dot(directions[j], sharing->pulls[frame]),

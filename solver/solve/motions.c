@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "base/dense.h"
+#include "solve/drift.h"
 
 struct sorter {
     struct pool *pool;
@@ -123,6 +124,8 @@ static bool sort_motions(const struct sorter *sorter, const struct condensed *pr
     double unseen = normals_vary(&sorter->solution->pairing) ? 1e-9 : 1e-13;
     struct motions *motions = sorter->motions;
     motions->idle = gram;
+    motions->mode_gaps = sorter->mode_gaps;
+    motions->unseen = unseen;
     for (int k = 0; k < modes; k++) {
         double *motion = &gram[k * modes];
         for (int i = 0; i < modes; i++) {
@@ -414,5 +417,5 @@ bool motions_apply(const struct motions *motions, struct solution *solution, con
     cblas_dscal(modes, -1, sum, 1);
     rigid_add(&solution->rigid, &solution->space, sum, solution->displacement);
     pool_release(&scratch);
-    return true;
+    return drift_remove(solution, motions->mode_gaps, motions->unseen) || error_no_memory(error);
 }

@@ -10,7 +10,9 @@ struct motions {
     int resisted_count;
     double *resisted;
     int idle_count;
-    double *idle; /* orthonormal */
+    double *idle;      /* orthonormal */
+    double *mode_gaps; /* the mortar's rows for each mode */
+    double unseen;     /* a motion whose mean square gap is less is not resisted */
 };
 
 /* Sorts the motions, sets the problem's G and e, and finds forces that balance the loads. Fails
@@ -18,7 +20,7 @@ struct motions {
 bool motions_balance(struct motions *motions, struct pool *pool, struct solution *solution,
                      struct condensed *problem, double *forces, struct error *error);
 
-/* Adds amounts of the resisted motions to the displacement, and takes out the idle ones. */
+/* Adds amounts of the resisted motions to the displacement, and takes out the free ones. */
 bool motions_apply(const struct motions *motions, struct solution *solution, const double *amounts,
                    struct error *error);
 

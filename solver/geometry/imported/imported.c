@@ -4,6 +4,16 @@
 
 #include "mesh/faces.h"
 
+/* A failure shows in the mesh's pool. */
+static void bend_cell(struct mesh *mesh, index_t cell, const vec *bends)
+{
+    const index_t *nodes = &mesh->cells[(size_t)cell * (mesh->dim + 1)];
+    for (int edge = 0; edge < simplex_edge_count(mesh->dim); edge++) {
+        bends_set(&mesh->bends, &mesh->pool, nodes[SIMPLEX_EDGES[edge][0]],
+                  nodes[SIMPLEX_EDGES[edge][1]], bends[edge]);
+    }
+}
+
 /* Every imported body in one mesh without facets; first_node[body] is where its nodes start. */
 static struct mesh *gather(const struct job *job, index_t *first_node)
 {
@@ -37,6 +47,9 @@ static struct mesh *gather(const struct job *job, index_t *first_node)
             mesh->cell_material[cell] = given->cell_material[i];
             for (int k = 0; k < corners; k++) {
                 mesh->cells[cell * corners + k] = first_node[body] + given->cells[i * corners + k];
+            }
+            if (given->bends && job->degree == 2) {
+                bend_cell(mesh, cell, &given->bends[(size_t)i * simplex_edge_count(job->dim)]);
             }
         }
     }
@@ -144,7 +157,8 @@ bool imported_build(struct imported *imported, const struct job *job, struct err
     struct pool scratch = {0};
     index_t *first_node = pool_alloc(&scratch, (size_t)job->body_count, sizeof(*first_node));
     imported->mesh = first_node ? gather(job, first_node) : NULL;
-    bool ok = imported->mesh && add_faces(imported, job, first_node, &scratch);
+    bool ok = imported->mesh && !imported->mesh->pool.failed &&
+              add_faces(imported, job, first_node, &scratch);
     pool_release(&scratch);
     return ok ? true : error_no_memory(error);
 }
