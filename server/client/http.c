@@ -4,10 +4,11 @@
 #include <math.h>
 #include <stdlib.h>
 #include <sys/random.h>
-#include <unistd.h>
+#include <time.h>
 
 #include "base/clock.h"
 #include "client/console.h"
+#include "client/download.h"
 #include "client/field.h"
 
 enum {
@@ -19,7 +20,8 @@ enum {
 
 struct transfer {
     CURL *curl;
-    FILE *file;
+    struct curl_slist *headers;
+    struct download download; /* if its file is set */
     FILE *memory;
     size_t size;
     CURLcode code;
@@ -48,22 +50,19 @@ static size_t receive(char *data, size_t unit, size_t count, void *context)
     struct transfer *transfer = context;
     long status = 0;
     curl_easy_getinfo(transfer->curl, CURLINFO_RESPONSE_CODE, &status);
-    if (transfer->file && status / 100 == 2) {
-        fwrite(data, unit, count, transfer->file); /* the file's owner finds any error */
-        return count;
+    if (transfer->download.file && status / 100 == 2) {
+        return download_write(&transfer->download, data, count) ? count : 0;
     }
     transfer->size += count;
     return transfer->size <= MAX_REPLY_BYTES ? fwrite(data, unit, count, transfer->memory) : 0;
 }
 
-static void configure(const struct http *http, struct http_request request, const char *url,
-                      const struct curl_slist *headers)
+static void configure(const struct http *http, struct http_request request, const char *url)
 {
     CURL *curl = http->curl;
     curl_easy_reset(curl);
     curl_easy_setopt(curl, CURLOPT_URL, url);
     curl_easy_setopt(curl, CURLOPT_CUSTOMREQUEST, request.method);
-    curl_easy_setopt(curl, CURLOPT_HTTPHEADER, headers);
     curl_easy_setopt(curl, CURLOPT_USERAGENT, "abut/" PACKAGE_VERSION);
     curl_easy_setopt(curl, CURLOPT_ACCEPT_ENCODING, "");
     curl_easy_setopt(curl, CURLOPT_WRITEFUNCTION, receive);
@@ -115,11 +114,15 @@ static void try_once(struct transfer *transfer, struct http_reply *reply)
     free(reply->body);
     *reply = (struct http_reply){.was_repeated = reply->was_repeated};
     *transfer = (struct transfer){.curl = transfer->curl,
-                                  .file = transfer->file,
+                                  .headers = transfer->headers,
+                                  .download = transfer->download,
                                   .memory = open_memstream(&reply->body, &reply->size),
                                   .code = CURLE_WRITE_ERROR};
-    if (transfer->memory && (!transfer->file || (fseek(transfer->file, 0, SEEK_SET) == 0 &&
-                                                 ftruncate(fileno(transfer->file), 0) == 0))) {
+    if (transfer->memory) {
+        curl_easy_setopt(transfer->curl, CURLOPT_HTTPHEADER, transfer->headers);
+        if (transfer->download.file) {
+            download_prepare(&transfer->download, transfer->curl, transfer->headers);
+        }
         curl_easy_setopt(transfer->curl, CURLOPT_WRITEDATA, transfer);
         curl_easy_setopt(transfer->curl, CURLOPT_ERRORBUFFER, transfer->failure);
         transfer->code = curl_easy_perform(transfer->curl);
@@ -164,6 +167,8 @@ static double patience(const struct http *http, const struct transfer *transfer,
     default:
         return 0;
     }
+    /* Unless the user has set a limit, there is time for one pause that the server asks for. */
+    seconds = fmax(seconds, fmin((double)transfer->retry_after + 1, LATER_PATIENCE));
     return options->retry_seconds >= 0 ? options->retry_seconds : seconds;
 }
 
@@ -172,12 +177,14 @@ static void try_until_final(struct http *http, struct transfer *transfer, struct
     try_once(transfer, reply);
     double first_failure = clock_seconds();
     double pause = 0.05;
-    while (clock_seconds() - first_failure < patience(http, transfer, reply->status)) {
+    while (clock_seconds() - first_failure + (double)transfer->retry_after <
+           patience(http, transfer, reply->status)) {
         if (!reply->was_repeated && !http->options->quiet) {
             console_line(stderr, "abut: %s %s; trying again", http->endpoint.url,
                          transfer->code == CURLE_OK ? "is busy" : "does not answer");
         }
-        usleep((useconds_t)(pause * 1e6));
+        double rest = fmax(pause, (double)transfer->retry_after);
+        nanosleep(&(struct timespec){(time_t)rest, (long)(1e9 * fmod(rest, 1))}, NULL);
         pause = fmin(1.5 * pause, 2);
         reply->was_repeated = true;
         try_once(transfer, reply);
@@ -226,8 +233,9 @@ static bool perform(struct http *http, struct http_request request, struct http_
         return task_fail(task, EXIT_NO_SERVER, "unreachable", "cannot make a request: %s",
                          strerror(errno));
     }
-    configure(http, request, url, headers);
-    struct transfer transfer = {.curl = http->curl, .file = request.file};
+    configure(http, request, url);
+    struct transfer transfer = {
+        .curl = http->curl, .headers = headers, .download.file = request.file};
     try_until_final(http, &transfer, reply);
     curl_slist_free_all(headers);
     free(url);

@@ -17,17 +17,28 @@ static void escape(FILE *stream, const char *text)
     }
 }
 
-__attribute__((format(printf, 3, 4))) static void attribute(FILE *stream, const char *name,
-                                                            const char *format, ...)
+/* The caller frees it. */
+__attribute__((format(printf, 1, 2))) static char *line(const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    char *value = encode_line(format, arguments);
+    char *text = encode_line(format, arguments);
     va_end(arguments);
+    return text;
+}
+
+static void print_line(FILE *stream, const char *text)
+{
+    char *encoded = line("%s", text);
+    escape(stream, encoded);
+    free(encoded);
+}
+
+static void attribute(FILE *stream, const char *name, const char *value)
+{
     fprintf(stream, " %s=\"", name);
-    escape(stream, value);
+    print_line(stream, value);
     fputc('"', stream);
-    free(value);
 }
 
 struct counts {
@@ -59,20 +70,45 @@ static void print_counts(FILE *stream, struct counts counts)
             counts.errors);
 }
 
-static void open_case(FILE *stream, const struct task *task, const char *name, double seconds)
+/* Of cases with one class and name GitLab shows only the first, so a repeat becomes "NAME (2)".
+ * `taken` holds the pairs so far, as they are printed. The caller frees the result. */
+static char *distinct_name(json_t *taken, const char *class, const char *name)
 {
-    fputs("    <testcase", stream);
-    attribute(stream, "classname", "%s", task->operand);
-    attribute(stream, "name", "%s", name);
-    fprintf(stream, " time=\"%.3f\">\n", seconds);
+    for (int repeat = 1;; repeat++) {
+        char *candidate = repeat == 1 ? line("%s", name) : line("%s (%d)", name, repeat);
+        char *pair = candidate ? line("%s %s", class, candidate) : NULL;
+        bool is_free = !pair || !json_object_get(taken, pair);
+        if (pair) {
+            json_object_set_new(taken, pair, json_true());
+        }
+        free(pair);
+        if (is_free) {
+            return candidate;
+        }
+        free(candidate);
+    }
 }
 
+static void open_case(FILE *stream, json_t *taken, const struct task *task, const char *name,
+                      double seconds)
+{
+    char *distinct = distinct_name(taken, task->operand, name);
+    fputs("    <testcase", stream);
+    attribute(stream, "classname", task->operand);
+    attribute(stream, "name", distinct ? distinct : name);
+    fprintf(stream, " time=\"%.3f\">\n", seconds);
+    free(distinct);
+}
+
+/* Some readers show the attribute, and others only the text. */
 static void print_problem(FILE *stream, const char *element, const char *type, const char *message)
 {
     fprintf(stream, "      <%s", element);
-    attribute(stream, "type", "%s", type);
-    attribute(stream, "message", "%s", message);
-    fputs("/>\n", stream);
+    attribute(stream, "type", type);
+    attribute(stream, "message", message);
+    fputc('>', stream);
+    print_line(stream, message);
+    fprintf(stream, "</%s>\n", element);
 }
 
 static void print_summary(FILE *stream, const struct task *task)
@@ -95,16 +131,16 @@ static void print_summary(FILE *stream, const struct task *task)
     free(text);
 }
 
-static void print_suite(FILE *stream, const struct task *task)
+static void print_suite(FILE *stream, json_t *taken, const struct task *task)
 {
     const json_t *failure = task_failure(task);
     double seconds = field_number(task->document, "seconds");
     fputs("  <testsuite", stream);
-    attribute(stream, "name", "%s", task->operand);
+    attribute(stream, "name", task->operand);
     print_counts(stream, count_cases(task, 1));
     fprintf(stream, " time=\"%.3f\">\n", seconds);
 
-    open_case(stream, task, "solve", seconds);
+    open_case(stream, taken, task, "solve", seconds);
     if (failure) {
         print_problem(stream, "error", field_text(failure, "code"), field_text(failure, "message"));
     } else if (json_is_false(json_object_get(task->document, "target_met"))) {
@@ -114,7 +150,7 @@ static void print_suite(FILE *stream, const struct task *task)
     fputs("    </testcase>\n", stream);
 
     if (task->mishap) {
-        open_case(stream, task, "files", 0);
+        open_case(stream, taken, task, "files", 0);
         print_problem(stream, "error", field_text(task->mishap, "code"),
                       field_text(task->mishap, "message"));
         fputs("    </testcase>\n", stream);
@@ -123,7 +159,8 @@ static void print_suite(FILE *stream, const struct task *task)
     size_t i = 0;
     const json_t *check = NULL;
     json_array_foreach (json_object_get(task->document, "checks"), i, check) {
-        open_case(stream, task, field_text(check, *field_text(check, "name") ? "name" : "path"), 0);
+        open_case(stream, taken, task,
+                  field_text(check, *field_text(check, "name") ? "name" : "path"), 0);
         if (!json_is_true(json_object_get(check, "passed"))) {
             print_problem(stream, "failure", "check", summary_check(check).text);
         }
@@ -137,8 +174,10 @@ void junit_print(FILE *stream, const struct task *tasks, int count)
     fputs("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites name=\"abut\"", stream);
     print_counts(stream, count_cases(tasks, count));
     fputs(">\n", stream);
+    json_t *taken = json_object();
     for (int i = 0; i < count; i++) {
-        print_suite(stream, &tasks[i]);
+        print_suite(stream, taken, &tasks[i]);
     }
+    json_decref(taken);
     fputs("</testsuites>\n", stream);
 }

@@ -72,6 +72,15 @@ def children(daemon):
     return found
 
 
+def bells(daemon):
+    """The daemon's eventfds, of which each long poll adds one; 0 if they changed meanwhile."""
+    descriptors = Path(f"/proc/{daemon.process.pid}/fdinfo").iterdir()
+    try:
+        return sum("eventfd" in path.read_text() for path in descriptors)
+    except FileNotFoundError:
+        return 0
+
+
 def listed(daemon, query="", **options):
     """The ids on every page of a list."""
     ids, after = [], ""

@@ -187,6 +187,19 @@ def test_many_jobs_have_a_folder_a_line_and_a_suite_each(abut):
     ]
 
 
+def test_no_two_cases_share_a_name_and_each_failure_has_its_reason_as_text(abut):
+    path = "/contacts/seat/force/1"
+    checks = [{"path": path, "min": 9}, {"path": path, "max": 9}]
+    checks += [{"name": name, "path": path, "max": 11} for name in ("solve", "solve (2)")]
+    job = abut.save(block(checks=checks))
+    abut("solve", job, job, "--junit", "report.xml", status=3)
+    cases = ElementTree.parse(abut.folder / "report.xml").findall(".//testcase")
+    assert len({(case.get("classname"), case.get("name")) for case in cases}) == len(cases) == 10
+    assert [case.get("name") for case in cases[:3]] == ["solve", path, f"{path} (2)"]
+    failure = cases[2].find("failure")
+    assert failure.text == failure.get("message") == f"{path} is 10; allowed: at most 9"
+
+
 @pytest.mark.parametrize("heading", [b"", b"** \xe9\n", b"** \xe9a\n", b"** \xe9ab\n"])
 def test_named_files_travel_whole_from_beside_the_job(abut, heading):
     """A Latin-1 comment forces base64, and its length varies the padding."""
@@ -236,6 +249,7 @@ def test_stopping_the_command_stops_its_worker(abut, stop):
     process = abut.start("solve", abut.save(block()))
     eventually((abut.folder / "pid").exists)
     command_line = Path("/proc", (abut.folder / "pid").read_text().strip(), "cmdline")
+    eventually(lambda: command_line.read_bytes().startswith(b"sleep"))
     process.send_signal(stop)
     abut.finish(process, -stop)
 
@@ -259,6 +273,7 @@ def test_users_text_stays_text(abut):
         abut(nasty, status=2),
     ]
     for run in runs:
+        assert "]0;x" in run.stdout + run.stderr
         assert (run.stdout + run.stderr).replace("\n", "").isprintable()
     assert json.loads(runs[1].stdout)["checks"][0]["name"] == nasty
     cases = ElementTree.parse(abut.folder / "report.xml").findall(".//testcase")
@@ -310,7 +325,10 @@ def test_every_verb_and_option_is_in_the_manuals(abut):
     verbs = re.findall(r"^  ([a-z]+) ", abut("--help").stdout, re.MULTILINE)
     assert {"solve", "submit", "validate", "status", "list", "get", "cancel", "delete"} <= {*verbs}
     options = {flag for verb in verbs for flag in re.findall(r"--[a-z-]+", abut(verb, "-h").stdout)}
-    for manual in ("docs/cli.md", "docs/man/abut.1"):
+    assert {"--wait", "--limit"} <= options
+    entries = {"docs/cli.md": r"^\| `abut (\w+)", "docs/man/abut.1": r'^\.TP\n\.BI? "?(\w+)'}
+    for manual, entry in entries.items():
         text = (SOURCE / manual).read_text().replace("\\-", "-")
-        assert [word for word in (*verbs, *options) if word not in text] == []
+        assert options - set(re.findall(r"--[a-z-]+", text)) == set()
+        assert set(verbs) - set(re.findall(entry, text, re.MULTILINE)) == set()
     assert re.fullmatch(r"abut \d+\.\d+\.\d+\n", abut("--version").stdout)

@@ -7,11 +7,13 @@ import re
 import socket
 import subprocess
 import threading
+import time
 import xml.etree.ElementTree as ElementTree
 
 import pytest
 from command import ALL_FILES, FORCE, STEP_FILES, block, checked, names_in, out_of_reach, pulled_off
 from harness import BUILD, PATIENCE, SOURCE, eventually
+from scripted import bells
 
 
 @pytest.fixture
@@ -48,8 +50,10 @@ def serving(answer):
         server.shutdown()
 
 
-def send(request, status, body, cut=False):
+def send(request, status, body, cut=False, headers=()):
     request.send_response(status)
+    for name, value in headers:
+        request.send_header(name, value)
     request.send_header("Content-Length", str(len(body)))
     request.end_headers()
     request.wfile.write(body[: len(body) // 2] if cut else body)
@@ -105,7 +109,8 @@ def test_a_job_from_submit_to_delete(abut, gated):
     assert "seat: force (0, 10)" in abut("get", job_id, "--wait").stdout
     assert abut("status", job_id).stdout.startswith(f"{job_id}: succeeded, error under")
     assert re.search(rf"{job_id} +succeeded +admin .* block", abut("list").stdout)
-    assert abut("log", job_id).stdout == daemon.get(f"/v1/jobs/{job_id}/log").body.decode()
+    (daemon.state / "jobs" / job_id / "log").write_text("one line\nand another\n")
+    assert abut("log", job_id).stdout == "one line\nand another\n"
     assert abut.json("cancel", job_id, status=2)["error"]["code"] == "conflict"
     assert abut("delete", job_id).stdout == f"{job_id}: deleted\n"
     for verb in ("status", "get", "cancel", "delete"):
@@ -177,6 +182,49 @@ def test_lost_replies_neither_repeat_a_job_nor_spoil_a_file(abut, daemon):
         assert (abut.folder / "out/fields.vtu").read_bytes() == served
         abut("delete", job["id"], "--url", url, "--retry", str(PATIENCE))
     assert jobs_of(daemon) == []
+
+
+@pytest.mark.parametrize("changes", [False, True])
+def test_a_broken_download_goes_on_unless_the_file_has_changed(abut, daemon, changes):
+    job_id = daemon.wait(daemon.submit(block()))["id"]
+    stored = daemon.state / "jobs" / job_id / "steps/0/fields.vtu"
+    replies = []
+
+    def answer(request):
+        asked = {name: value for name, value in request.headers.items() if "Range" in name}
+        reply = daemon.get(request.path, headers=asked)
+        watched = request.path.endswith("fields.vtu")
+        cut = watched and len(replies) < 2
+        if watched:
+            replies.append(reply)
+        if cut and changes:
+            stored.write_bytes(stored.read_bytes()[:10:-1])
+        passed = [item for item in reply.headers.items() if item[0] in ("ETag", "Content-Range")]
+        send(request, reply.status, reply.body, cut, passed)
+
+    with serving(answer) as url:
+        abut("get", job_id, "--out", "out", "--url", url)
+    assert (abut.folder / "out/fields.vtu").read_bytes() == stored.read_bytes()
+    assert [reply.status for reply in replies] == ([200] * 3 if changes else [200, 206, 206])
+
+
+@pytest.mark.parametrize("status", [429, 503])
+def test_retry_after_is_obeyed(abut, status):
+    times = []
+
+    def answer(request):
+        times.append(time.monotonic())
+        if len(times) == 2:
+            send(request, 200, b'{"jobs": [], "next": null}')
+        else:
+            pause = [("Retry-After", "1" if len(times) == 1 else "3600")]
+            send(request, status, b'{"detail": "Come back later."}', headers=pause)
+
+    with serving(answer) as url:
+        abut("list", "--url", url)
+        assert times[1] - times[0] >= 1
+        assert "Come back later" in abut("list", "--url", url, "--retry", "5", status=4).stderr
+    assert len(times) == 3
 
 
 def test_full_queue_is_waited_for_only_with_wait(abut, gated):
@@ -254,16 +302,37 @@ def test_names_from_the_server_stay_text(abut, gated):
         assert run.stdout.replace("\n", "").isprintable()
 
 
-@pytest.mark.parametrize(
-    ("job", "passes"),
-    [(checked(11), True), (checked(9), False), (pulled_off(), False), (block(modle=1), False)],
-    ids=["good", "check", "failed", "invalid"],
-)
-def test_the_manuals_curl_recipe(abut, daemon, job, passes):
-    recipe = re.search(
-        r"## Plain curl.*?```sh\n(.*?)```", (SOURCE / "docs/ci.md").read_text(), re.S
-    )
+def start_recipe(abut, daemon, job):
+    manual = (SOURCE / "docs/ci.md").read_text()
     abut.use(daemon).save(job)
     abut.program = "sh"
-    abut("-c", f"({recipe[1]}) || exit 1", status=0 if passes else 1)
+    return abut.start("-c", re.search(r"## Plain curl.*?```sh\n(.*?)```", manual, re.S)[1])
+
+
+@pytest.mark.parametrize(
+    ("job", "status", "words"),
+    [
+        (checked(11), 0, "true"),
+        (checked(9), 1, "false"),
+        (pulled_off(), 1, "no_equilibrium"),
+        (block(modle=1), 1, "/modle"),
+    ],
+    ids=["good", "check", "failed", "invalid"],
+)
+def test_the_manuals_curl_recipe(abut, daemon, job, status, words):
+    run = abut.finish(start_recipe(abut, daemon, job), status)
+    assert words in run.stdout + run.stderr
     assert (abut.folder / "fields.vtu").exists() == ("checks" in job)
+
+
+def test_the_curl_recipe_outlasts_a_restart_in_a_long_poll(abut, gated):
+    daemon = gated()
+    before = eventually(lambda: bells(daemon))
+    recipe = start_recipe(abut, daemon, checked(11))
+    eventually(lambda: bells(daemon) > before)
+    daemon.kill()
+    daemon.gate.touch()
+    daemon.start()
+    abut.finish(recipe)
+    assert (abut.folder / "fields.vtu").read_bytes().startswith(b"<")
+    assert len(jobs_of(daemon)) == 1
