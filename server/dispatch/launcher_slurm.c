@@ -15,6 +15,7 @@
 #include "base/clock.h"
 #include "common/log.h"
 #include "dispatch/launcher.h"
+#include "dispatch/refusal.h"
 
 enum {
     FILE_POLL_MILLISECONDS = 250,
@@ -33,7 +34,6 @@ struct slurm {
 
 static void *slurm_open(struct store *store, struct error *error)
 {
-    static const char script[] = "#!/bin/sh\nexec \"$@\"\n";
     struct slurm *slurm = calloc(1, sizeof *slurm);
     if (!slurm) {
         (void)error_no_memory(error);
@@ -42,8 +42,7 @@ static void *slurm_open(struct store *store, struct error *error)
     slurm->store = store;
     store_path(store, "tmp/batch.sh", slurm->script);
     const char *const version[] = {"sbatch", "--version", NULL};
-    if (!process_run(version, COMMAND_SECONDS, -1, NULL, error) ||
-        !file_write(slurm->script, script, sizeof script - 1, error)) {
+    if (!process_run(version, COMMAND_SECONDS, -1, NULL, error)) {
         free(slurm);
         return NULL;
     }
@@ -122,17 +121,12 @@ static void compose_sbatch(const struct slurm *slurm, const struct run *run,
     add(command, "%s", run->folder);
 }
 
-/* A refusal that time cures: the user's limit on submitted jobs, or a controller out of reach. */
-static bool is_passing(const char *refusal)
+/* Only once a job needs it, so that the daemon starts on a full disk. */
+static bool write_script(const struct slurm *slurm, struct error *error)
 {
-    const char *const signs[] = {"MaxSubmit", "Unable to contact", "timed out", "temporarily",
-                                 "was stopped"};
-    for (size_t i = 0; i < sizeof signs / sizeof *signs; i++) {
-        if (strstr(refusal, signs[i])) {
-            return true;
-        }
-    }
-    return false;
+    static const char script[] = "#!/bin/sh\nexec \"$@\"\n";
+    return access(slurm->script, F_OK) == 0 ||
+           file_write(slurm->script, script, sizeof script - 1, error);
 }
 
 static void slurm_start(void *state, struct run *run)
@@ -141,10 +135,12 @@ static void slurm_start(void *state, struct run *run)
     struct command command = {0};
     compose_sbatch(slurm, run, &command);
     struct error error = {.message = "slurm_options has too many words"};
-    if (command.pool.failed || !process_run(command.words, COMMAND_SECONDS, -1, NULL, &error)) {
+    bool ready = write_script(slurm, &error);
+    if (!ready || command.pool.failed ||
+        !process_run(command.words, COMMAND_SECONDS, -1, NULL, &error)) {
         /* It may have been submitted even so: squeue decides. */
         snprintf(run->how, sizeof run->how, "did not start (%.1000s)", error.message);
-        run->slurm.blameless = is_passing(error.message);
+        run->slurm.blameless = !ready || refusal_is_passing(error.message);
         run->slurm.give_up = clock_seconds() + slurm->store->settings->slurm_poll;
     }
     pool_release(&command.pool);

@@ -1,8 +1,12 @@
 """launcher = slurm, against a real Slurm."""
 
+import ctypes
+import errno
 import os
+import re
 import shutil
 import signal
+import subprocess
 
 import pytest
 from cluster import start_cluster
@@ -19,7 +23,7 @@ def cluster():
 @pytest.fixture
 def on_slurm(new_daemon, cluster):
     def start(**settings):
-        daemon = new_daemon(launcher="slurm", slurm_poll="0.2s", workers=4, **settings)
+        daemon = new_daemon(launcher="slurm", slurm_poll="0.2s", **{"workers": 4, **settings})
         daemon.environment = cluster.environment
         return daemon.start()
 
@@ -70,21 +74,58 @@ def test_sbatchs_refusal_is_passed_on(on_slurm):
     assert "nvalid partition" in daemon.wait(daemon.submit(job()))["error"]["message"]
 
 
-def test_a_limit_on_submitted_jobs_only_delays(on_slurm, tmp_path, monkeypatch):
-    """The limit needs accounting storage, so a wrapper gives sbatch's words for it."""
-    limit, wrapper = tmp_path / "limit", tmp_path / "sbatch"
-    wrapper.write_text(
-        f'#!/bin/sh\n[ -e {limit} ] || exec {shutil.which("sbatch")} "$@"\n'
-        "echo 'sbatch: error: QOSMaxSubmitJobPerUserLimit' >&2; exit 1\n"
-    )
-    wrapper.chmod(0o755)
-    monkeypatch.setenv("PATH", str(tmp_path), prepend=":")
-    daemon = on_slurm(worker=WORKER, max_crashes=1)
-    limit.touch()
-    job_id = daemon.submit(job())
-    eventually(lambda: daemon.status(job_id)["attempts"] > 1)
-    limit.unlink()
+def test_a_drained_partition_only_delays(on_slurm, cluster):
+    daemon = on_slurm(worker=WORKER, slurm_partition="other", max_crashes=1)
+    cluster.run("scontrol", "update", "PartitionName=other", "State=DRAIN")
+    try:
+        job_id = daemon.submit(job())
+        eventually(lambda: b"drain" in daemon.get(f"/v1/jobs/{job_id}/log").body)
+    finally:
+        cluster.run("scontrol", "update", "PartitionName=other", "State=UP")
     assert daemon.wait(job_id)["state"] == "succeeded"
+
+
+def refusals():
+    """What sbatch would say, in the words of the installed library, and whether time cures it."""
+    libraries = subprocess.check_output(["ldd", shutil.which("sbatch")], text=True)
+    slurm = ctypes.CDLL(re.search(r"/\S+/libslurm\S+", libraries)[0], os.RTLD_LAZY)
+    slurm.slurm_strerror.restype = ctypes.c_char_p
+
+    def failed(code):
+        return f"Batch job submission failed: {slurm.slurm_strerror(code).decode()}"
+
+    # The numbers are those of slurm_errno.h.
+    away = [1001, 1002, 1003, 1800, 1801, 1802, 1803, 2027, 2131, 5004, 5005, 7000]
+    busy = [errno.EAGAIN, 2007, 2015, 2016, 2019, 2056, 2068, 2070, 2101, 2105, 2118]
+    wrong = [2000, 2001, 2002, 2003, 2005, 2014, 2045, 2050, 2051, 2053, 2066, 2069]
+    limits = {
+        "QOSGrpSubmitJobsLimit": True,
+        "AssocGrpSubmitJobsLimit": True,
+        "QOSMaxSubmitJobPerUserLimit": True,
+        "AssocMaxSubmitJobLimit": True,
+        "MaxSubmitJobsPerAccount": True,
+        "QOSMaxWallDurationPerJobLimit": False,
+        "AssocMaxCpuPerJobLimit": False,
+    }
+    return {failed(code): code not in wrong for code in away + busy + wrong} | {
+        f"{limit}\nsbatch: error: {failed(2050)}": passes for limit, passes in limits.items()
+    }
+
+
+def test_only_refusals_that_time_cures_are_tried_again(on_slurm, tmp_path, monkeypatch):
+    """A stand-in refuses a job's first attempt in the words of its name, and the next for good."""
+    stand_in = tmp_path / "sbatch"
+    stand_in.write_text(
+        '#!/bin/sh\n[ "$1" = --version ] && exit\nfor folder; do :; done\n'
+        '[ -e "$folder/tried" ] && exit 1\n: >"$folder/tried"\n'
+        'jq -r .name "$folder/job.json" >&2; exit 1\n'
+    )
+    stand_in.chmod(0o755)
+    cases = refusals()
+    monkeypatch.setenv("PATH", str(tmp_path), prepend=":")
+    daemon = on_slurm(worker=WORKER, max_crashes=1, workers=len(cases))
+    made = {words: daemon.submit(job(name=f"sbatch: error: {words}")) for words in cases}
+    assert {words: daemon.wait(job_id)["attempts"] == 2 for words, job_id in made.items()} == cases
 
 
 def test_cancelling_works_from_either_side(on_slurm, cluster):
