@@ -10,6 +10,7 @@
 
 enum {
     EXIT_USAGE = 2,
+    EXIT_INCOMPLETE = 3, /* a backup was made, but lacks some files */
 };
 
 static const char usage[] =
@@ -108,7 +109,7 @@ static bool read_verb(int count, char **words, struct command *command, struct e
            error_fail(error, ERROR_CRASHED, "--admin goes with `token add`");
 }
 
-static bool administer(const struct command *command, const struct settings *settings,
+static bool administer(const struct command *command, const struct settings *settings, int *losses,
                        struct error *error)
 {
     /* A mistyped path must not pass for an empty server. */
@@ -134,7 +135,7 @@ static bool administer(const struct command *command, const struct settings *set
     } else if (command->verb == VERB_LIST) {
         ok = ok && tokens_print(&store, stdout, error);
     } else {
-        ok = ok && store_backup(&store, command->operand, error);
+        ok = ok && store_backup(&store, command->operand, stderr, losses, error);
     }
     store_close(&store);
     return ok && (fflush(stdout) == 0 || error_fail(error, ERROR_CRASHED, "cannot print: %m"));
@@ -155,8 +156,16 @@ static int obey(int count, char **words, struct settings *settings, struct error
         !settings_complete(settings, error)) {
         return EXIT_USAGE;
     }
-    bool ok =
-        command.verb == VERB_SERVE ? serve(settings, error) : administer(&command, settings, error);
+    int losses = 0;
+    bool ok = command.verb == VERB_SERVE ? serve(settings, error)
+                                         : administer(&command, settings, &losses, error);
+    if (ok && losses > 0) {
+        error_set(error, ERROR_CRASHED,
+                  "%s holds all but the %d file%s above; restore what is lost from an older "
+                  "backup, or delete its job with `abut delete ID`",
+                  command.operand, losses, losses == 1 ? "" : "s");
+        return EXIT_INCOMPLETE;
+    }
     return ok ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 

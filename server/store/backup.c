@@ -5,7 +5,6 @@
 #include <libgen.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/sendfile.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -18,30 +17,69 @@ enum presence {
     OPTIONAL,
 };
 
-/* Not synced: the whole backup is, at the end. */
-static bool copy_file(const char *from, const char *to, const char *name, enum presence presence,
+struct backup {
+    struct store *store;
+    const char *root;
+    struct database *copy;
+    FILE *report;
+    int losses;
+};
+
+/* The files of one folder on their way to another. */
+struct transfer {
+    const char *from;
+    const char *to;
+    json_t *losses; /* a line for each that could not be read */
+};
+
+/* Returns the errno of a failed read, or 0. A failed write shows on the stream. */
+static int pour(int source, FILE *copy)
+{
+    char chunk[1 << 16];
+    ssize_t count = 0;
+    while (!ferror(copy) && (count = read(source, chunk, sizeof chunk)) > 0) {
+        fwrite(chunk, 1, (size_t)count, copy);
+    }
+    return count < 0 ? errno : 0;
+}
+
+/* A file that cannot be read is a loss, and no failure. Not synced: the whole backup is. */
+static bool copy_file(const struct transfer *transfer, const char *name, enum presence presence,
                       struct error *error)
 {
     char source_path[PATH_MAX];
     char copy_path[PATH_MAX];
-    if (!file_path(source_path, error, "%s/%s", from, name) ||
-        !file_path(copy_path, error, "%s/%s", to, name)) {
+    if (!file_path(source_path, error, "%s/%s", transfer->from, name) ||
+        !file_path(copy_path, error, "%s/%s", transfer->to, name)) {
         return false;
     }
     int source = open(source_path, O_RDONLY | O_CLOEXEC);
-    if (source < 0) {
-        return (errno == ENOENT && presence == OPTIONAL) ||
-               error_fail(error, ERROR_CRASHED, "cannot read %s: %m", source_path);
+    int cause = source < 0 ? errno : 0;
+    bool ok = true;
+    if (source >= 0) {
+        FILE *copy = fopen(copy_path, "wbxe");
+        cause = copy ? pour(source, copy) : 0;
+        bool written = copy && !ferror(copy);
+        ok = (copy && fclose(copy) == 0 && written && (!cause || unlink(copy_path) == 0)) ||
+             error_fail(error, ERROR_CRASHED, "cannot write %s: %m", copy_path);
+        close(source);
     }
-    int copy = open(copy_path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
-    ssize_t sent = copy >= 0 ? 1 : -1;
-    while (sent > 0) {
-        sent = sendfile(copy, source, NULL, 1 << 30);
+    if (ok && cause && (cause != ENOENT || presence == REQUIRED)) {
+        char line[PATH_MAX + 128];
+        snprintf(line, sizeof line, "%s: %s", source_path, strerror(cause));
+        ok = json_array_append_new(transfer->losses, json_string_nocheck(line)) == 0 ||
+             error_no_memory(error);
     }
-    bool ok = (copy >= 0 && close(copy) == 0 && sent == 0) ||
-              error_fail(error, ERROR_CRASHED, "cannot write %s: %m", copy_path);
-    close(source);
     return ok;
+}
+
+static void report_losses(struct backup *backup, const json_t *losses)
+{
+    for (size_t i = 0; i < json_array_size(losses); i++) {
+        fprintf(backup->report, "abutd: not saved: %s\n",
+                json_string_value(json_array_get(losses, i)));
+        backup->losses++;
+    }
 }
 
 static bool make_folder(const char *parent, const char *name, struct error *error)
@@ -53,61 +91,70 @@ static bool make_folder(const char *parent, const char *name, struct error *erro
 }
 
 /* Leaves out the files that are rendered on demand. */
-static bool copy_job(const char *from, const char *to, const struct record *job,
-                     struct error *error)
+static bool copy_job(const struct transfer *transfer, const struct record *job, struct error *error)
 {
+    const char *to = transfer->to;
     bool ok =
-        make_folder(to, "", error) && copy_file(from, to, "job.json", REQUIRED, error) &&
-        copy_file(from, to, "log", OPTIONAL, error) &&
-        (job->state != RECORD_SUCCEEDED || copy_file(from, to, "result.json", REQUIRED, error)) &&
+        make_folder(to, "", error) && copy_file(transfer, "job.json", REQUIRED, error) &&
+        copy_file(transfer, "log", OPTIONAL, error) &&
+        (job->state != RECORD_SUCCEEDED || copy_file(transfer, "result.json", REQUIRED, error)) &&
         (job->step_count == 0 || make_folder(to, "steps", error));
     for (int step = 0; ok && step < job->step_count; step++) {
         char folder[32];
         char file[48];
         snprintf(folder, sizeof folder, "steps/%d", step);
         snprintf(file, sizeof file, "%s/step.bin", folder);
-        ok = make_folder(to, folder, error) && copy_file(from, to, file, REQUIRED, error);
+        ok = make_folder(to, folder, error) && copy_file(transfer, file, REQUIRED, error);
     }
     return ok;
 }
 
 /* A job that is deleted during the backup is left out of it. */
-static bool save_job(struct store *store, struct database *copy, const char *root,
-                     const struct record *job, struct error *error)
+static bool save_job(struct backup *backup, const struct record *job, struct error *error)
 {
     char from[PATH_MAX];
     char to[PATH_MAX];
-    store_job_path(store, job->id, "", from);
-    if (!file_path(to, error, "%s/jobs/%s", root, job->id)) {
+    store_job_path(backup->store, job->id, "", from);
+    if (!file_path(to, error, "%s/jobs/%s", backup->root, job->id)) {
         return false;
     }
-    bool copied = copy_job(from, to, job, error);
-    struct record now;
-    if (!record_find(store, job->id, &now, error)) {
-        return false;
+    struct transfer transfer = {from, to, json_array()};
+    struct record now = {0};
+    bool ok = copy_job(&transfer, job, error) && record_find(backup->store, job->id, &now, error);
+    if (ok && now.serial == 0) {
+        database_query(backup->copy, "DELETE FROM jobs WHERE id = ?", "t", job->id);
+        ok = folder_remove(to, error);
+    } else if (ok) {
+        database_query(backup->copy, "UPDATE jobs SET bytes = ? WHERE id = ?", "lt",
+                       folder_bytes(to), job->id);
+        report_losses(backup, transfer.losses);
     }
-    bool deleted = now.serial == 0;
     record_release(&now);
-    if (deleted) {
-        database_query(copy, "DELETE FROM jobs WHERE id = ?", "t", job->id);
-        return folder_remove(to, error);
-    }
-    database_query(copy, "UPDATE jobs SET bytes = ? WHERE id = ?", "lt", folder_bytes(to), job->id);
-    return copied;
+    json_decref(transfer.losses);
+    return ok;
 }
 
-static bool save_jobs(struct store *store, const char *root, const char *database_path,
-                      struct error *error)
+static bool save_token(struct backup *backup, struct error *error)
 {
-    struct database *copy = database_open(database_path, error);
+    struct transfer transfer = {backup->store->settings->state_dir, backup->root, json_array()};
+    bool ok = copy_file(&transfer, "admin.token", OPTIONAL, error);
+    report_losses(backup, transfer.losses);
+    json_decref(transfer.losses);
+    return ok;
+}
+
+static bool save_jobs(struct backup *backup, const char *database_path, struct error *error)
+{
+    struct database *copy = database_open(database_path, 0, error);
     if (!copy) {
         return false;
     }
+    backup->copy = copy;
     database_write(copy, error);
     database_script(copy,
                     "UPDATE jobs SET state = 'queued', started = NULL WHERE state = 'running';"
                     "DELETE FROM runs");
-    bool ok = make_folder(root, "jobs", error);
+    bool ok = make_folder(backup->root, "jobs", error);
     struct record job = {0};
     for (sqlite3_stmt *row = NULL;
          ok && (row = database_query(copy,
@@ -118,7 +165,7 @@ static bool save_jobs(struct store *store, const char *root, const char *databas
         text_copy(job.id, sizeof job.id, database_text(row, 1));
         job.state = record_state_named(database_text(row, 2));
         job.step_count = sqlite3_column_int(row, 3);
-        ok = save_job(store, copy, root, &job, error);
+        ok = save_job(backup, &job, error);
     }
     database_script(copy, "DELETE FROM trash");
     ok = database_end(copy) && ok;
@@ -138,7 +185,8 @@ static bool publish(const char *draft, char *destination, struct error *error)
     return ok && folder_sync(dirname(destination), error);
 }
 
-bool store_backup(struct store *store, const char *destination, struct error *error)
+bool store_backup(struct store *store, const char *destination, FILE *report, int *losses,
+                  struct error *error)
 {
     char target[PATH_MAX];
     char draft[PATH_MAX];
@@ -157,11 +205,12 @@ bool store_backup(struct store *store, const char *destination, struct error *er
     if (!mkdtemp(draft)) {
         return error_fail(error, ERROR_CRASHED, "cannot create %s: %m", target);
     }
+    struct backup backup = {.store = store, .root = draft, .report = report};
     bool ok = file_path(database_path, error, "%s/abut.db", draft) &&
               database_copy(store->scanner, database_path, error) &&
-              save_jobs(store, draft, database_path, error) &&
-              copy_file(store->settings->state_dir, draft, "admin.token", OPTIONAL, error) &&
+              save_jobs(&backup, database_path, error) && save_token(&backup, error) &&
               publish(draft, target, error);
+    *losses = backup.losses;
     if (!ok) {
         struct error ignored;
         folder_remove(draft, &ignored);

@@ -4,6 +4,9 @@
 #include <stdarg.h>
 #include <stdlib.h>
 
+#include "base/file.h"
+#include "store/reserve.h"
+
 enum {
     MAX_STATEMENTS = 64,
     BUSY_MILLISECONDS = 10000, /* `abutd token` writes while the daemon runs */
@@ -11,6 +14,7 @@ enum {
 
 struct database {
     sqlite3 *handle;
+    struct reserve reserve;
     pthread_mutex_t lock;
     struct error *error; /* of the transaction under way */
     bool failed;
@@ -28,26 +32,37 @@ static bool check(struct database *database, int code)
     return !database->failed;
 }
 
-struct database *database_open(const char *path, struct error *error)
+/* Ends on a read, which opens the log. */
+static bool set_up(sqlite3 *handle)
+{
+    return sqlite3_exec(handle,
+                        "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;"
+                        "PRAGMA journal_size_limit = 16777216; PRAGMA temp_store = MEMORY;"
+                        "PRAGMA user_version",
+                        NULL, NULL, NULL) == SQLITE_OK;
+}
+
+struct database *database_open(const char *path, int64_t reserve, struct error *error)
 {
     struct database *database = calloc(1, sizeof *database);
-    if (!database) {
-        (void)error_no_memory(error);
+    if (!(database || error_no_memory(error)) ||
+        !file_path(database->reserve.spare, error, "%s-reserve", path)) {
+        free(database);
         return NULL;
     }
+    database->reserve.bytes = reserve;
     pthread_mutex_init(&database->lock, NULL);
     int flags = SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_NOMUTEX;
     if (sqlite3_open_v2(path, &database->handle, flags, NULL) != SQLITE_OK ||
         sqlite3_busy_timeout(database->handle, BUSY_MILLISECONDS) != SQLITE_OK ||
-        sqlite3_exec(database->handle,
-                     "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;"
-                     "PRAGMA journal_size_limit = 16777216; PRAGMA temp_store = MEMORY",
-                     NULL, NULL, NULL) != SQLITE_OK) {
+        !(set_up(database->handle) ||
+          (reserve_spend(&database->reserve) && set_up(database->handle)))) {
         error_set(error, ERROR_CRASHED, "cannot open %s: %s", path,
                   sqlite3_errmsg(database->handle));
         database_close(database);
         return NULL;
     }
+    reserve_attach(&database->reserve, database->handle);
     return database;
 }
 
@@ -60,6 +75,7 @@ void database_close(struct database *database)
         sqlite3_finalize(database->statements[i]);
     }
     sqlite3_close(database->handle);
+    reserve_save(&database->reserve); /* the last to close has freed the log */
     pthread_mutex_destroy(&database->lock);
     free(database);
 }
@@ -161,7 +177,7 @@ void database_script(struct database *database, const char *sql)
 
 bool database_copy(struct database *database, const char *path, struct error *error)
 {
-    struct database *copy = database_open(path, error);
+    struct database *copy = database_open(path, 0, error);
     if (!copy) {
         return false;
     }

@@ -4,13 +4,14 @@
 #define ABUT_STORE_DATABASE_H
 
 #include <sqlite3.h>
+#include <stdint.h>
 
 #include "base/error.h"
 
 struct database;
 
-/* The caller closes the result. */
-struct database *database_open(const char *path, struct error *error);
+/* The caller closes the result. `reserve` is the bytes of a reserve (reserve.h), or 0. */
+struct database *database_open(const char *path, int64_t reserve, struct error *error);
 
 /* Accepts NULL. */
 void database_close(struct database *database);

@@ -52,6 +52,17 @@ bool folder_remove(const char *path, struct error *error)
            error_fail(error, ERROR_CRASHED, "cannot remove %s: %m", path);
 }
 
+static bool remove_if_inside(const FTSENT *entry, void *unused)
+{
+    return entry->fts_level == FTS_ROOTLEVEL || remove_entry(entry, unused);
+}
+
+bool folder_empty(const char *path, struct error *error)
+{
+    return walk(path, remove_if_inside, NULL) ||
+           error_fail(error, ERROR_CRASHED, "cannot empty %s: %m", path);
+}
+
 bool folder_sync(const char *path, struct error *error)
 {
     int folder = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);

@@ -12,6 +12,9 @@ bool folder_make_all(const char *path, struct error *error);
 /* A file, or a folder with all that it holds. One that is not there is fine. */
 bool folder_remove(const char *path, struct error *error);
 
+/* All that the folder holds. */
+bool folder_empty(const char *path, struct error *error);
+
 /* Makes the folder's entries durable. */
 bool folder_sync(const char *path, struct error *error);
 

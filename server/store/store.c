@@ -3,13 +3,15 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <string.h>
+#include <sys/param.h>
 #include <unistd.h>
 
 #include "store/folder.h"
 
-/* Leaves room in a path for any name below the state directory. */
 enum {
-    MAX_STATE_DIR = PATH_MAX - 256,
+    MAX_STATE_DIR = PATH_MAX - 256, /* leaves room in a path for any name below it */
+    MIN_RESERVE = 512 << 10,
+    MAX_RESERVE = 8 << 20,
 };
 
 void store_path(const struct store *store, const char *name, char path[PATH_MAX])
@@ -101,16 +103,18 @@ bool store_open(struct store *store, const struct settings *settings, enum store
                           "and --config, restore a backup, or move that folder away",
                           jobs, settings->database);
     }
-    store->writer = database_open(settings->database, error);
+    /* A low min_free_disk speaks of a small disk, which the reserve must not fill. */
+    int64_t reserve = MAX(MIN_RESERVE, MIN(MAX_RESERVE, settings->min_free_disk / 4));
+    store->writer = database_open(settings->database, reserve, error);
     if (!store->writer || !migrate(store, role, error)) {
         return false;
     }
-    store->reader = database_open(settings->database, error);
-    store->scanner = database_open(settings->database, error);
+    store->reader = database_open(settings->database, 0, error);
+    store->scanner = database_open(settings->database, 0, error);
     return store->reader && store->scanner &&
            (role == STORE_VISITOR ||
-            (file_make_folder(jobs, error) && folder_remove(scratch, error) &&
-             file_make_folder(scratch, error)));
+            (file_make_folder(jobs, error) && file_make_folder(scratch, error) &&
+             folder_empty(scratch, error)));
 }
 
 void store_close(struct store *store)

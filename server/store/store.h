@@ -43,8 +43,10 @@ void store_path(const struct store *store, const char *name, char path[PATH_MAX]
 /* Whether `bytes` can be written and still leave min_free_disk. */
 bool store_has_room(const struct store *store, int64_t bytes);
 
-/* Writes a state directory at `destination`, which must not exist, while the daemon runs. */
-bool store_backup(struct store *store, const char *destination, struct error *error);
+/* Writes a state directory at `destination`, which must not exist, while the daemon runs. Files
+ * that cannot be read are left out, named on `report` and counted in *losses. */
+bool store_backup(struct store *store, const char *destination, FILE *report, int *losses,
+                  struct error *error);
 
 /* The text of schema/migrations, in order, then NULL. The build generates it. */
 extern const char *const store_migrations[];

@@ -49,7 +49,7 @@ class Daemon:
         self.arguments = arguments
         self.settings = {"state_dir": self.state, "workers": 2, "cores": 2, **settings}
         self.program = BUILD / "abutd"
-        self.prefix = []  # a command that runs the daemon
+        self.prefix = []  # a command that runs the daemon, and command()
         self.environment = {}
         self.process = None
         self.port = 0
@@ -104,7 +104,7 @@ class Daemon:
 
     def command(self, *arguments):
         """Runs `abutd token ...` or `abutd backup ...` on this daemon's state."""
-        command = [self.program, *arguments, "--config", self.config]
+        command = [*self.prefix, self.program, *arguments, "--config", self.config]
         return subprocess.run(command, capture_output=True, text=True, check=False)
 
     def add_user(self, name, *flags):

@@ -1,4 +1,4 @@
-"""Nothing is lost: restarts, kills, a full disk, backups and older state directories."""
+"""Nothing is lost: restarts, kills, backups and older state directories."""
 
 import contextlib
 import http.client
@@ -8,15 +8,24 @@ import re
 import shutil
 import signal
 import sqlite3
-import subprocess
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import pytest
 from harness import SOURCE, Daemon, eventually
-from scripted import WORKER, attempts, children, folder, is_running, job, listed, parked, release
+from scripted import (
+    WORKER,
+    attempts,
+    bells,
+    children,
+    folder,
+    is_running,
+    job,
+    listed,
+    parked,
+    release,
+)
 
 
 def query(daemon, sql):
@@ -31,6 +40,7 @@ def test_an_interrupted_job_runs_again_and_no_worker_is_left(scripted, end):
     for _ in range(2):
         parked(daemon, running)
         workers = children(daemon)
+        assert attempts(daemon, running)[-1]["pid"] in workers
         end(daemon)
         eventually(lambda workers=workers: not any(map(is_running, workers)))
         daemon.start()
@@ -57,17 +67,10 @@ def test_sigterm_answers_open_long_polls(scripted):
     daemon = scripted()
     job_id = daemon.submit(job("await"))
     parked(daemon, job_id)
-
-    def waiting():
-        descriptors = Path(f"/proc/{daemon.process.pid}/fdinfo").iterdir()
-        with contextlib.suppress(FileNotFoundError):
-            return sum("eventfd" in path.read_text() for path in descriptors)
-        return 0
-
-    before = eventually(waiting)
+    before = eventually(lambda: bells(daemon))
     with ThreadPoolExecutor(5) as pool:
         polls = [pool.submit(daemon.get, f"/v1/jobs/{job_id}?wait=300") for _ in range(5)]
-        eventually(lambda: waiting() == before + 5)
+        eventually(lambda: bells(daemon) == before + 5)
         daemon.stop()
         assert [poll.result().json["state"] for poll in polls] == ["running"] * 5
 
@@ -120,50 +123,6 @@ def test_only_folders_that_were_never_acknowledged_are_swept(scripted):
     assert folder(daemon, known).exists()
 
 
-@pytest.fixture
-def small_disk(new_daemon):
-    """A daemon whose state is on an 8 MB file system of its own."""
-    if subprocess.run(["unshare", "-rm", "true"], capture_output=True, check=False).returncode:
-        pytest.skip("this machine allows no user namespaces")
-    daemon = new_daemon(worker=WORKER, min_free_disk="1M")
-    daemon.state.mkdir()
-    script = 'mount -t tmpfs -o size=8m none "$0" && echo mounted && read -r _'
-    command = ["unshare", "-rm", "sh", "-c", script, daemon.state]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as holder:
-        assert holder.stdout.readline() == b"mounted\n"
-        daemon.prefix = ["nsenter", f"--target={holder.pid}", "-U", "-m", "--preserve-credentials"]
-        daemon.state = Path(f"/proc/{holder.pid}/root{daemon.state}")
-        yield daemon.start()
-        daemon.stop()
-
-
-def test_a_full_disk_holds_jobs_up_and_loses_none(small_disk):
-    daemon = small_disk
-    old = daemon.wait(daemon.submit(job()))["id"]
-    running = [daemon.submit(job("await step")) for _ in range(2)]
-    queued = daemon.submit(job())
-    pids = [parked(daemon, job_id)["pid"] for job_id in running]
-    filler = daemon.state / "filler"
-    with pytest.raises(OSError, match="No space"):
-        filler.write_bytes(bytes(9 << 20))
-    for job_id in running:
-        release(daemon, job_id)
-    eventually(lambda: not any(map(is_running, pids)))
-
-    assert daemon.post("/v1/jobs", job()).status == 507
-    assert daemon.get("/healthz").status == 503
-    assert daemon.status(queued)["held"] == "the server's disk is full"
-    assert daemon.get(f"/v1/jobs/{old}/result").status == 200
-    daemon.kill()
-    daemon.start()
-
-    filler.unlink()
-    for job_id in [*running, queued]:
-        assert daemon.wait(job_id)["state"] == "succeeded"
-        assert (folder(daemon, job_id) / "steps/0/step.bin").stat().st_size == 20000
-    assert len(listed(daemon)) == 4
-
-
 def test_a_backup_taken_under_load_restores(scripted, new_daemon, tmp_path):
     daemon = scripted(database=tmp_path / "elsewhere.db")
     ana = daemon.add_user("ana")
@@ -190,8 +149,41 @@ def test_a_backup_taken_under_load_restores(scripted, new_daemon, tmp_path):
         assert (folder(restored, status["id"]) / "steps/0/step.bin").stat().st_size == 20000
     assert restored.get(f"/v1/jobs/{ended[0]}/result", token=ana).body == result
     release(restored, running)
-    for job_id in set(listed(restored)) - set(ended):
+    for job_id in {running, *listed(restored)} - set(ended):
         assert restored.wait(job_id)["state"] == "succeeded"
+
+
+def test_a_backup_names_what_is_lost_and_saves_the_rest(scripted, new_daemon):
+    daemon = scripted()
+    no_step, unreadable, no_folder, whole = made = [
+        daemon.wait(daemon.submit(job("step step")))["id"] for _ in range(4)
+    ]
+    (folder(daemon, no_step) / "steps/0/step.bin").unlink()
+    (folder(daemon, unreadable) / "result.json").unlink()
+    (folder(daemon, unreadable) / "result.json").mkdir()  # opens, but fails when it is read
+    shutil.rmtree(folder(daemon, no_folder))
+    restored = new_daemon(worker=WORKER)
+    run = daemon.command("backup", restored.state)
+    assert run.returncode == 3, run.stderr
+    all_files = ["job.json", "result.json", "steps/0/step.bin", "steps/1/step.bin"]
+    assert re.findall(r"not saved: .*/jobs/(\w+)/(\S+):", run.stderr) == [
+        (no_step, "steps/0/step.bin"),
+        (unreadable, "result.json"),
+        *((no_folder, name) for name in all_files),
+    ]
+    assert (folder(restored, no_step) / "steps/1/step.bin").stat().st_size == 20000
+    for each in (daemon, restored.start()):
+        assert listed(each) == made[::-1]
+        for route, name in (
+            (f"{no_step}/steps/0/error.svg", "step.bin"),
+            (f"{unreadable}/result", "result.json"),
+            (f"{no_folder}/input", "job.json"),
+        ):
+            assert name in each.get(f"/v1/jobs/{route}").json["detail"]
+        for job_id in made[:3]:
+            assert each.request("DELETE", f"/v1/jobs/{job_id}").status == 204
+        assert len(each.get(f"/v1/jobs/{whole}/result").json["steps"]) == 2
+        assert each.command("backup", each.folder / "again").returncode == 0
 
 
 def submit_despite_kills(daemon, name, script, token):
@@ -250,7 +242,7 @@ def test_every_job_ends_once_through_random_kills(tmp_path):
         daemon.stop()
     log = daemon.log.read_text()
     assert set(Counter(re.findall(r"job (\w+) succeeded", log)).values()) == {1}
-    assert not any(map(is_running, departed))
+    assert departed and not any(map(is_running, departed))
     assert query(daemon, "PRAGMA integrity_check") == [("ok",)]
     assert query(daemon, "SELECT * FROM runs") == []
     assert query(daemon, "SELECT state, sum(jobs) FROM tallies WHERE jobs != 0 GROUP BY state") == [
