@@ -7,6 +7,7 @@ import {
   rmSync,
   writeFileSync,
 } from "node:fs";
+import { gzipSync } from "node:zlib";
 import { build } from "esbuild";
 
 // Built aside, so that a failed build leaves no half of a page that make would take for whole.
@@ -47,6 +48,10 @@ const { metafile } = await build({
 writeFileSync(`${draft}/licences.txt`, licences(metafile));
 for (const name of ["icon.svg", "index.html"]) {
   copyFileSync(`src/${name}`, `${draft}/${name}`);
+}
+// For browsers that accept gzip.
+for (const name of ["app.css", "app.js"]) {
+  writeFileSync(`${draft}/${name}.gz`, gzipSync(readFileSync(`${draft}/${name}`), { level: 9 }));
 }
 rmSync("dist", { recursive: true, force: true });
 renameSync(draft, "dist");

@@ -1,6 +1,7 @@
 /* The life of a request in libmicrohttpd, and of the server. */
 #include "api/api.h"
 
+#include <ctype.h>
 #include <gnutls/gnutls.h>
 #include <stdlib.h>
 #include <string.h>
@@ -16,9 +17,19 @@ enum {
     STOP_SECONDS = 5,
 };
 
-const char *request_header(const struct request *request, const char *name)
+const char *request_header(struct request *request, const char *name)
 {
-    return MHD_lookup_connection_value(request->connection, MHD_HEADER_KIND, name);
+    /* libmicrohttpd keeps the blanks after a value, which are no part of it (RFC 9110). */
+    const char *value = MHD_lookup_connection_value(request->connection, MHD_HEADER_KIND, name);
+    size_t length = value ? strlen(value) : 0;
+    while (length > 0 && isblank((unsigned char)value[length - 1])) {
+        length--;
+    }
+    char *trimmed = value && value[length] ? pool_strdup(&request->pool, value) : NULL;
+    if (trimmed) {
+        trimmed[length] = '\0';
+    }
+    return trimmed ? trimmed : value;
 }
 
 const char *request_query(const struct request *request, const char *name)
@@ -33,7 +44,7 @@ const char *request_query(const struct request *request, const char *name)
 }
 
 /* Replies to whatever can be refused on its headers. Returns whether a body is on its way. */
-static bool admit(struct request *request, const char *method)
+static bool admit(struct request *request)
 {
     const char *declared = request_header(request, "Content-Length");
     bool chunked = request_header(request, "Transfer-Encoding") != NULL;
@@ -44,8 +55,10 @@ static bool admit(struct request *request, const char *method)
                       "shortly");
         reply_header(request, "Retry-After", "1");
         reply_header(request, "Connection", "close");
+    } else if (request->peer->target_has_nul) {
+        reply_problem(request, MHD_HTTP_BAD_REQUEST, NULL, "a path or query cannot hold %%00");
     } else if ((!request->api->settings->no_auth || request_is_local(request)) &&
-               route_find(request, method) &&
+               route_find(request) &&
                (request->route->access == ROUTE_PUBLIC || request_authenticate(request)) &&
                request->route->access == ROUTE_USER_WITH_BODY) {
         const char *encoding = request_header(request, "Content-Encoding");
@@ -86,6 +99,22 @@ static enum MHD_Result send_reply(struct request *request)
                : MHD_NO;
 }
 
+static struct peer *peer_of(struct MHD_Connection *connection)
+{
+    return MHD_get_connection_info(connection, MHD_CONNECTION_INFO_SOCKET_CONTEXT)->socket_context;
+}
+
+/* The only sight of the target before it is decoded into strings, which a NUL would cut short. */
+static void *on_target(void *context, const char *target, struct MHD_Connection *connection)
+{
+    (void)context;
+    struct peer *peer = peer_of(connection);
+    if (peer) {
+        peer->target_has_nul = target && strstr(target, "%00");
+    }
+    return NULL;
+}
+
 /* Called once for the headers, once for each piece of the body, and once more at the end. */
 static enum MHD_Result on_request(void *context, struct MHD_Connection *connection,
                                   const char *path, const char *method, const char *version,
@@ -95,18 +124,17 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
     struct api *api = context;
     struct request *request = *slot;
     if (!request) {
-        struct peer *peer =
-            MHD_get_connection_info(connection, MHD_CONNECTION_INFO_SOCKET_CONTEXT)->socket_context;
+        struct peer *peer = peer_of(connection);
         *slot = request = peer ? malloc(sizeof *request) : NULL;
         if (!request) {
             return MHD_NO;
         }
-        *request =
-            (struct request){.api = api, .connection = connection, .peer = peer, .path = path};
+        *request = (struct request){
+            .api = api, .connection = connection, .peer = peer, .method = method, .path = path};
         api->requests_under_way++;
         peer_begin_transfer(&api->peers, peer);
         /* A reply at this point closes the connection: only worth it to save reading a body. */
-        request->refused_unread = admit(request, method) && request->status;
+        request->refused_unread = admit(request) && request->status;
         return request->refused_unread ? send_reply(request) : MHD_YES;
     }
     if (*size > 0) {
@@ -138,6 +166,7 @@ static void on_completed(void *context, struct MHD_Connection *connection, void 
         peer_linger(request->peer, api->stop);
     }
     peer_await_request(&api->peers, request->peer);
+    pool_release(&request->pool);
     free(request);
     *slot = NULL;
     api->requests_under_way--;
@@ -193,6 +222,7 @@ bool api_init(struct api *api, struct store *store, struct error *error)
     };
     sem_init(&api->small_parses, 0, SMALL_PARSES);
     sem_init(&api->large_parses, 0, 1);
+    sem_init(&api->conversions, 0, 1);
     sem_init(&api->renders, 0, (unsigned)settings->renders);
     return (api->stop >= 0 || error_fail(error, ERROR_CRASHED, "cannot make an eventfd: %m")) &&
            (!settings->tls_certificate || load_certificate(api, error));
@@ -216,6 +246,7 @@ bool api_start(struct api *api, struct dispatch *dispatch, int listener, struct 
         MHD_OPTION_LISTEN_SOCKET, listener,
         MHD_OPTION_CONNECTION_LIMIT, (unsigned)api->settings->max_connections + SURPLUS_CONNECTIONS,
         MHD_OPTION_CONNECTION_TIMEOUT, (unsigned)api->settings->client_timeout,
+        MHD_OPTION_URI_LOG_CALLBACK, on_target, NULL,
         MHD_OPTION_NOTIFY_COMPLETED, on_completed, api,
         MHD_OPTION_NOTIFY_CONNECTION, on_connection, api,
         MHD_OPTION_ARRAY, tls,
@@ -245,6 +276,7 @@ void api_release(struct api *api)
 {
     sem_destroy(&api->small_parses);
     sem_destroy(&api->large_parses);
+    sem_destroy(&api->conversions);
     sem_destroy(&api->renders);
     if (api->stop >= 0) {
         close(api->stop);

@@ -27,6 +27,7 @@ struct api {
     /* Turns at work that takes much memory. */
     sem_t small_parses;
     sem_t large_parses;
+    sem_t conversions; /* of large stored jobs to plain JSON */
     sem_t renders;
 
     atomic_int requests_under_way;

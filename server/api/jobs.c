@@ -48,6 +48,7 @@ static const char *read_filter(const struct request *request, struct record_filt
     *filter = (struct record_filter){
         .owner = filter_value(request, "owner"),
         .state = filter_value(request, "state"),
+        .label = filter_value(request, "label"),
         .before = INT64_MAX,
     };
     if (!has_only_filters(request)) {
@@ -102,10 +103,6 @@ void route_list(struct request *request)
         bool own = !filter.owner || strcmp(filter.owner, request->user.name) == 0;
         filter.owner = own ? request->user.name : ""; /* which is nobody */
     }
-    const char *label = filter_value(request, "label");
-    char *key = label ? strndupa(label, strcspn(label, "=")) : NULL;
-    filter.label_key = key;
-    filter.label_value = key && label[strlen(key)] ? label + strlen(key) + 1 : NULL;
     reply_page(request, filter);
 }
 

@@ -31,14 +31,9 @@ static const struct step_file step_files[] = {
     {"volume.bin", "application/octet-stream", "volume.bin.gz"},
 };
 
-static void reply_job_file(struct request *request, const char *type, const char *path)
-{
-    struct error error;
-    if (!reply_path(request, type, path)) {
-        error_set(&error, ERROR_CRASHED, "cannot read %s: %m", path);
-        reply_failure(request, &error);
-    }
-}
+enum {
+    STEP_FILE_COUNT = sizeof step_files / sizeof *step_files,
+};
 
 void route_result(struct request *request)
 {
@@ -80,6 +75,29 @@ void route_log(struct request *request)
     }
 }
 
+void route_steps(struct request *request)
+{
+    struct status status;
+    if (!status_find(request, request->parts[0], &status)) {
+        return;
+    }
+    size_t step = 0;
+    json_t *entry = NULL;
+    json_t *steps = json_deep_copy(status.record.steps); /* a running job's are shared */
+    json_array_foreach (steps, step, entry) {
+        json_t *files = json_object();
+        for (int i = 0; i < STEP_FILE_COUNT; i++) {
+            const char *name = step_files[i].name;
+            json_object_set_new(
+                files, name,
+                json_sprintf("/v1/jobs/%s/steps/%zu/%s", status.record.id, step, name));
+        }
+        json_object_set_new(entry, "files", files);
+    }
+    reply_json(request, MHD_HTTP_OK, json_pack("{s:o}", "steps", steps));
+    status_release(&status);
+}
+
 /* The step that the path names, or -1 having replied. */
 static int64_t find_step(struct request *request)
 {
@@ -102,11 +120,10 @@ static int64_t find_step(struct request *request)
 }
 
 /* In a scratch folder, so that a renderer that is killed leaves nothing in the job's. */
-static bool render(struct api *api, const char *folder, const char *name, const char *path,
+static bool render(struct api *api, const char *snapshot, const char *name, const char *path,
                    struct error *error)
 {
     char scratch[PATH_MAX];
-    char snapshot[PATH_MAX];
     char made[PATH_MAX];
     store_path(api->store, "tmp/render-XXXXXX", scratch);
     if (!mkdtemp(scratch)) {
@@ -114,7 +131,6 @@ static bool render(struct api *api, const char *folder, const char *name, const 
     }
     const char *const arguments[] = {api->settings->renderer, snapshot, scratch, name, NULL};
     bool ok =
-        file_path(snapshot, error, "%s/step.bin", folder) &&
         file_path(made, error, "%s/%s", scratch, name) &&
         process_run(arguments, RENDER_SECONDS, api->stop, NULL, error) &&
         (rename(made, path) == 0 || error_fail(error, ERROR_CRASHED, "cannot write %s: %m", path));
@@ -124,11 +140,19 @@ static bool render(struct api *api, const char *folder, const char *name, const 
 }
 
 /* Replies only on failure. */
-static void render_in_turn(struct request *request, const char *folder, const char *name,
+static void render_in_turn(struct request *request, const char *snapshot, const char *name,
                            const char *path)
 {
     struct api *api = request->api;
     struct hold hold = {.kind = HOLD_WAIT, .user = request->user.name};
+    if (access(snapshot, R_OK) != 0) {
+        int cause = errno;
+        if (find_step(request) >= 0) {
+            errno = cause;
+            reply_unreadable(request, snapshot);
+        }
+        return;
+    }
     if (!store_has_room(api->store, 0)) {
         reply_disk_full(request);
         return;
@@ -140,7 +164,7 @@ static void render_in_turn(struct request *request, const char *folder, const ch
     while (sem_wait(&api->renders) != 0) {
     }
     struct error error;
-    bool ok = access(path, F_OK) == 0 || (render(api, folder, name, path, &error) &&
+    bool ok = access(path, F_OK) == 0 || (render(api, snapshot, name, path, &error) &&
                                           queue_measure(api->store, request->parts[0], &error));
     sem_post(&api->renders);
     holds_release(&api->holds, &hold);
@@ -154,7 +178,7 @@ void route_step_file(struct request *request)
 {
     const struct step_file *file = step_files;
     while (strcmp(file->name, request->parts[2]) != 0) {
-        if (++file == step_files + sizeof step_files / sizeof *step_files) {
+        if (++file == step_files + STEP_FILE_COUNT) {
             reply_problem(request, MHD_HTTP_NOT_FOUND, NULL,
                           "a step has mesh.json, mesh.msh, fields.vtu, error.svg, contact.csv, "
                           "view.bin and volume.bin");
@@ -167,19 +191,19 @@ void route_step_file(struct request *request)
     }
     const char *stored = file->gzipped ? file->gzipped : file->name;
     char name[64];
-    char folder[PATH_MAX];
+    char snapshot[PATH_MAX];
     char path[PATH_MAX];
-    snprintf(name, sizeof name, "steps/%jd", (intmax_t)step);
-    store_job_path(request->api->store, request->parts[0], name, folder);
+    snprintf(name, sizeof name, "steps/%jd/step.bin", (intmax_t)step);
+    store_job_path(request->api->store, request->parts[0], name, snapshot);
     snprintf(name, sizeof name, "steps/%jd/%s", (intmax_t)step, stored);
     store_job_path(request->api->store, request->parts[0], name, path);
     if (access(path, F_OK) != 0) {
-        render_in_turn(request, folder, stored, path);
+        render_in_turn(request, snapshot, stored, path);
     }
     if (!request->status) {
         reply_job_file(request, file->type, path);
     }
-    if (request->status == MHD_HTTP_OK && file->gzipped) {
+    if (request->status / 100 == 2 && file->gzipped) {
         reply_header(request, "Content-Encoding", "gzip");
     }
 }

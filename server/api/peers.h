@@ -14,6 +14,7 @@ struct peer {
     int socket;
     bool surplus; /* over max_connections: it gets only a refusal */
     bool dropped;
+    bool target_has_nul; /* of the request under way */
     _Atomic double deadline;
     _Atomic double idle_since; /* INFINITY during a request */
 };

@@ -1,12 +1,8 @@
-/* Responses: JSON, problem documents and files. */
-#include <errno.h>
-#include <fcntl.h>
+/* Responses: text, JSON and problem documents. */
 #include <poll.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 #include "api/request.h"
 #include "common/log.h"
@@ -23,9 +19,8 @@ void reply_header(struct request *request, const char *name, const char *value)
     }
 }
 
-/* Without a response, for want of memory, the connection is closed. */
-static void reply(struct request *request, unsigned status, const char *type,
-                  struct MHD_Response *response, uint64_t size)
+void reply_response(struct request *request, unsigned status, const char *type,
+                    struct MHD_Response *response, uint64_t size)
 {
     request->status = status;
     request->response = response;
@@ -48,7 +43,7 @@ void reply_text(struct request *request, unsigned status, const char *type, char
     if (!response) {
         free(text);
     }
-    reply(request, status, type, response, size);
+    reply_response(request, status, type, response, size);
 }
 
 void reply_json(struct request *request, unsigned status, json_t *value)
@@ -56,26 +51,6 @@ void reply_json(struct request *request, unsigned status, json_t *value)
     const char *type = status < 400 ? "application/json" : "application/problem+json";
     reply_text(request, status, type, text_from_json(value, 0));
     json_decref(value);
-}
-
-bool reply_path(struct request *request, const char *type, const char *path)
-{
-    int file = open(path, O_RDONLY | O_CLOEXEC);
-    if (file < 0) {
-        return false;
-    }
-    struct stat facts;
-    struct MHD_Response *response = NULL;
-    if (fstat(file, &facts) == 0 && S_ISREG(facts.st_mode)) {
-        response = MHD_create_response_from_fd64((uint64_t)facts.st_size, file);
-    }
-    if (!response) {
-        close(file);
-        errno = EINVAL;
-        return false;
-    }
-    reply(request, MHD_HTTP_OK, type, response, (uint64_t)facts.st_size);
-    return true;
 }
 
 void reply_problem(struct request *request, unsigned status, json_t *members, const char *format,

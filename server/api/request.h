@@ -27,12 +27,14 @@ struct request {
     struct api *api;
     struct MHD_Connection *connection;
     struct peer *peer;
+    const char *method;
     const char *path;
     const struct route *route;
     char parts[REQUEST_MAX_PARTS][REQUEST_PART_SIZE]; /* the path's {parameters}, in order */
     struct user user;
     struct body body;
     bool refused_unread;
+    struct pool pool;
 
     unsigned status; /* 0 until there is a reply */
     struct MHD_Response *response;
@@ -40,7 +42,7 @@ struct request {
 };
 
 /* Borrowed; NULL if absent. */
-const char *request_header(const struct request *request, const char *name);
+const char *request_header(struct request *request, const char *name);
 const char *request_query(const struct request *request, const char *name);
 
 /* Sets request->user, or replies. */
@@ -64,8 +66,19 @@ void body_release(struct request *request);
 void reply_json(struct request *request, unsigned status, json_t *value);
 void reply_text(struct request *request, unsigned status, const char *type, char *text);
 
-/* False, with errno set and no reply made, if `path` cannot be opened as a plain file. */
+/* Takes over `response`, which sends `size` bytes. Without one the connection is closed. */
+void reply_response(struct request *request, unsigned status, const char *type,
+                    struct MHD_Response *response, uint64_t size);
+
+/* A file, or the part of it that the request's Range and conditions ask for. False, with errno set
+ * and no reply made, if `path` cannot be opened as a plain file. */
 bool reply_path(struct request *request, const char *type, const char *path);
+
+/* reply_path for a file that a job must have, or a failure. */
+void reply_job_file(struct request *request, const char *type, const char *path);
+
+/* The failure to read such a file, whose cause is in errno. */
+void reply_unreadable(struct request *request, const char *path);
 
 /* An RFC 9457 problem. Takes over `members`, which are added to it, or NULL. */
 void reply_problem(struct request *request, unsigned status, json_t *members, const char *format,

@@ -12,6 +12,7 @@ static const struct route routes[] = {
     {"GET", "/v1/jobs/{id}/result", ROUTE_USER, route_result},
     {"GET", "/v1/jobs/{id}/input", ROUTE_USER, route_input},
     {"GET", "/v1/jobs/{id}/log", ROUTE_USER, route_log},
+    {"GET", "/v1/jobs/{id}/steps", ROUTE_USER, route_steps},
     {"GET", "/v1/jobs/{id}/steps/{step}/{file}", ROUTE_USER, route_step_file},
     {"POST", "/v1/validate", ROUTE_USER_WITH_BODY, route_validate},
     {"GET", "/v1/me", ROUTE_USER, route_me},
@@ -45,10 +46,10 @@ static bool match(struct request *request, const char *pattern)
     return *path == '\0';
 }
 
-bool route_find(struct request *request, const char *method)
+bool route_find(struct request *request)
 {
     static const size_t count = sizeof routes / sizeof *routes;
-    method = strcmp(method, "HEAD") == 0 ? "GET" : method;
+    const char *method = strcmp(request->method, "HEAD") == 0 ? "GET" : request->method;
     char allowed[32] = "";
     for (size_t i = 0; i < count; i++) {
         if (!match(request, routes[i].pattern)) {
@@ -60,7 +61,7 @@ bool route_find(struct request *request, const char *method)
         }
         size_t length = strlen(allowed);
         snprintf(allowed + length, sizeof allowed - length, "%s%s", length ? ", " : "",
-                 routes[i].method);
+                 strcmp(routes[i].method, "GET") == 0 ? "GET, HEAD" : routes[i].method);
     }
     if (*allowed) {
         reply_problem(request, MHD_HTTP_METHOD_NOT_ALLOWED, NULL, "this path takes %s", allowed);

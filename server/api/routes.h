@@ -18,7 +18,7 @@ struct route {
 };
 
 /* Sets request->route and request->parts, or replies. */
-bool route_find(struct request *request, const char *method);
+bool route_find(struct request *request);
 
 /* jobs.c */
 void route_list(struct request *request);
@@ -29,11 +29,14 @@ void route_delete(struct request *request);
 /* submission.c */
 void route_submit(struct request *request);
 void route_validate(struct request *request);
+
+/* input.c */
 void route_input(struct request *request);
 
 /* outputs.c */
 void route_result(struct request *request);
 void route_log(struct request *request);
+void route_steps(struct request *request);
 void route_step_file(struct request *request);
 
 /* site.c */

@@ -33,14 +33,43 @@ static const char *media_type(const char *path)
     return "application/octet-stream";
 }
 
-/* `name` starts with a slash. No part of it may start with a dot, so it stays inside `folder`. */
+/* Whether Accept-Encoding names gzip, and not with q=0. */
+static bool takes_gzip(struct request *request)
+{
+    const char *accepted = request_header(request, "Accept-Encoding");
+    const char *rest = accepted ? strcasestr(accepted, "gzip") : NULL;
+    if (!rest) {
+        return false;
+    }
+    rest += strcspn(rest, ",=");
+    return *rest != '=' || strtod(rest + 1, NULL) > 0;
+}
+
+/* `name` starts with a slash. No part of it may start with a dot, so it stays inside `folder`.
+ * The build puts NAME.gz beside a large file. */
 static bool reply_data(struct request *request, const char *folder, const char *name)
 {
     char path[PATH_MAX];
+    char packed[PATH_MAX];
     struct error ignored;
-    return *name == '/' && text_is_word(name, "/._-") && !strstr(name, "/.") &&
-           file_path(path, &ignored, "%s/%s%s", request->api->settings->data_dir, folder, name) &&
-           reply_path(request, media_type(name), path);
+    if (*name != '/' || !text_is_word(name, "/._-") || strstr(name, "/.") ||
+        !file_path(path, &ignored, "%s/%s%s", request->api->settings->data_dir, folder, name) ||
+        !file_path(packed, &ignored, "%s.gz", path)) {
+        return false;
+    }
+    bool gzipped = takes_gzip(request) && reply_path(request, media_type(name), packed);
+    if (!gzipped && !reply_path(request, media_type(name), path)) {
+        return false;
+    }
+    if (gzipped && request->status / 100 == 2) {
+        reply_header(request, "Content-Encoding", "gzip");
+    }
+    if (request->status < MHD_HTTP_BAD_REQUEST) {
+        /* Kept, but checked at each use, so that an upgrade shows at once. */
+        reply_header(request, "Cache-Control", "no-cache");
+        reply_header(request, "Vary", "Accept-Encoding");
+    }
+    return true;
 }
 
 void route_page(struct request *request)

@@ -3,7 +3,6 @@
 #include <malloc.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 #include "api/routes.h"
 #include "api/status.h"
@@ -159,7 +158,7 @@ static void reply_verdict(struct request *request, const struct submission *subm
             "you have %d jobs queued, which is this server's cap (user_queued_jobs); wait "
             "for some to start, or cancel some",
             settings->user_queued_jobs);
-        reply_header(request, "Retry-After", "5");
+        reply_header(request, "Retry-After", "2");
         break;
     case SUBMIT_OVER_QUOTA:
         reply_problem(request, MHD_HTTP_TOO_MANY_REQUESTS, NULL,
@@ -214,47 +213,4 @@ void route_submit(struct request *request)
     if (!request->status) {
         reply_verdict(request, &submission);
     }
-}
-
-/* A job saved as UTF-16 or with comments is sent back as JSON that any program reads. */
-static void reply_input(struct request *request, const char *path, const char *bytes, size_t size)
-{
-    json_t *plain = json_loadb(bytes, size, 0, NULL);
-    bool sent = plain && reply_path(request, "application/json", path);
-    json_decref(plain);
-    if (sent) {
-        return;
-    }
-    struct job_report report = {0};
-    json_t *document =
-        job_decode(bytes, size, (size_t)request->api->settings->parser_memory, &report);
-    if (document) {
-        reply_json(request, MHD_HTTP_OK, document);
-    } else {
-        reply_report(request, &report);
-    }
-    job_report_release(&report);
-}
-
-void route_input(struct request *request)
-{
-    struct status status;
-    if (!status_find(request, request->parts[0], &status)) {
-        return;
-    }
-    char path[PATH_MAX];
-    store_job_path(request->api->store, status.record.id, "job.json", path);
-    status_release(&status);
-    struct stat facts;
-    sem_t *turn = await_turn(request->api, stat(path, &facts) == 0 ? (size_t)facts.st_size : 0);
-    char *bytes = NULL;
-    size_t size = 0;
-    struct error error;
-    if (file_read(path, &bytes, &size, &error)) {
-        reply_input(request, path, bytes, size);
-    } else {
-        reply_failure(request, &error);
-    }
-    free(bytes);
-    end_turn(request->api, turn);
 }

@@ -1,8 +1,10 @@
 #include "store/records.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "common/text.h"
+#include "json/name_table.h"
 
 #define COLUMNS                                                                                    \
     "SELECT serial, id, owner, name, state, created, started, finished, attempts, crashes,"        \
@@ -70,16 +72,16 @@ bool record_find(struct store *store, const char *id, struct record *record, str
 }
 
 /* A statement for each kind of filter, so that each walks its own index backward. */
-static const char *list_statement(const struct record_filter *filter)
+static const char *list_statement(const struct record_filter *filter, const char *value)
 {
 #define PAGE(table, condition)                                                                     \
-    COLUMNS " FROM jobs WHERE serial IN (SELECT serial FROM " table " WHERE " condition            \
-            " AND serial < ?5 ORDER BY serial DESC LIMIT ?6) ORDER BY serial DESC"
+    "SELECT serial FROM " table " WHERE " condition " AND serial < ?5 ORDER BY serial DESC LIMIT " \
+    "?6"
 #define LABELLED "key = ?3 AND (?1 IS NULL OR owner = ?1) AND (?2 IS NULL OR state = ?2)"
-    if (filter->label_value) {
+    if (value) {
         return PAGE("labels INDEXED BY labels_by_value", LABELLED " AND value = ?4");
     }
-    if (filter->label_key) {
+    if (filter->label) {
         return PAGE("labels", LABELLED);
     }
     if (filter->owner) {
@@ -89,17 +91,60 @@ static const char *list_statement(const struct record_filter *filter)
     return filter->state ? PAGE("jobs", "state = ?2") : PAGE("jobs", "1");
 }
 
+/* The newest serials found so far, in falling order, with room for one beyond the limit. */
+struct page {
+    int64_t *serials;
+    int count;
+};
+
+static void gather(struct database *database, const struct record_filter *filter, const char *key,
+                   const char *value, struct page *page)
+{
+    int at = 0;
+    for (sqlite3_stmt *row =
+             database_query(database, list_statement(filter, value), "ttttli", filter->owner,
+                            filter->state, key, value, filter->before, filter->limit);
+         row; row = database_next(database, row)) {
+        int64_t serial = sqlite3_column_int64(row, 0);
+        while (at < page->count && page->serials[at] > serial) {
+            at++;
+        }
+        if (at == page->count || page->serials[at] != serial) {
+            memmove(page->serials + at + 1, page->serials + at,
+                    (size_t)(page->count - at) * sizeof *page->serials);
+            page->serials[at] = serial;
+            page->count += page->count < filter->limit;
+        }
+    }
+}
+
 bool record_list(struct store *store, const struct record_filter *filter, struct record *records,
                  int *count, struct error *error)
 {
     *count = 0;
-    struct database *database = database_read(store->scanner, error);
-    for (sqlite3_stmt *row = database_query(database, list_statement(filter), "ttttli",
-                                            filter->owner, filter->state, filter->label_key,
-                                            filter->label_value, filter->before, filter->limit);
-         row; row = database_next(database, row)) {
-        read_record(row, &records[(*count)++]);
+    struct page page = {.serials = calloc((size_t)filter->limit + 1, sizeof *page.serials)};
+    if (!page.serials) {
+        return error_no_memory(error);
     }
+    struct database *database = database_read(store->scanner, error);
+    const char *label = filter->label;
+    gather(database, filter, label, NULL, &page);
+    /* Any `=` may be the one that ends the key. */
+    char key[JOB_MAX_NAME + 1];
+    for (int length = 0; label && label[length] && length <= JOB_MAX_NAME; length++) {
+        if (label[length] == '=') {
+            snprintf(key, sizeof key, "%.*s", length, label);
+            gather(database, filter, key, label + length + 1, &page);
+        }
+    }
+    for (int i = 0; i < page.count; i++) {
+        sqlite3_stmt *row =
+            database_query(database, COLUMNS " FROM jobs WHERE serial = ?", "l", page.serials[i]);
+        if (row) {
+            read_record(row, &records[(*count)++]);
+        }
+    }
+    free(page.serials);
     return database_end(database);
 }
 

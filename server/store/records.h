@@ -43,9 +43,8 @@ struct record {
 struct record_filter {
     const char *owner;
     const char *state;
-    const char *label_key;
-    const char *label_value;
-    int64_t before; /* serial */
+    const char *label; /* KEY or KEY=VALUE; either may itself hold `=` */
+    int64_t before;    /* serial */
     int limit;
 };
 

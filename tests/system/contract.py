@@ -30,7 +30,8 @@ def check_reply(method, target, reply, unchecked=()):
     if not operation:
         return
     responses = operation["responses"]
-    assert str(reply.status) in responses or reply.status in (403, 415, 500, 503), reply
+    anywhere = (400,) if "%00" in target else (403, 415, 500, 503)
+    assert str(reply.status) in responses or reply.status in anywhere, reply
     response = responses.get(str(reply.status), responses["default"])
     if "$ref" in response:
         response = OPENAPI["components"]["responses"][response["$ref"].rpartition("/")[2]]
@@ -39,6 +40,9 @@ def check_reply(method, target, reply, unchecked=()):
     if "content" not in response:
         assert reply.body == b""
         return
-    schema = response["content"][reply.headers.get_content_type()].get("schema")
+    content = response["content"]
+    schema = (
+        content["*/*"] if "*/*" in content else content[reply.headers.get_content_type()]
+    ).get("schema")
     if schema and not (reply.status == 200 and operation["operationId"] in unchecked):
         validate(reply.json, schema)

@@ -21,14 +21,16 @@ def test_routes_and_openapi_agree(scripted):
         for method in item
         if method in contract.METHODS
     }
-    assert served == described
+    assert served == described != set()
     daemon = scripted()
     assert daemon.get("/v1/openapi.json").json == contract.OPENAPI
     for method, path in described:
         target = re.sub(r"\{\w+\}", "0", path)
         refused = daemon.request("PUT", target)
         assert refused.status == 405
-        assert set(refused.headers["Allow"].split(", ")) == {m for m, p in described if p == path}
+        allowed = {m for m, p in described if p == path}
+        allowed |= {"HEAD"} if "GET" in allowed else set()
+        assert set(refused.headers["Allow"].split(", ")) == allowed
         public = contract.OPENAPI["paths"][path][method.lower()].get("security") == []
         assert (daemon.request(method, target, token="").status != 401) == public, path
     assert daemon.get("/v1/nothing").status == 404
@@ -61,7 +63,18 @@ def test_a_job_from_submission_to_result(scripted):
     assert status["created"] <= status["started"] <= status["finished"]
     assert status["labels"] == posted["labels"]
     assert daemon.get(links["input"]).body == json.dumps(posted).encode()
-    assert daemon.request("HEAD", links["result"]).headers["Content-Length"] != "0"
+    head = daemon.request("HEAD", links["result"])
+    size = len(daemon.get(links["result"]).body)
+    assert (head.status, int(head.headers["Content-Length"])) == (200, size)
+
+
+def test_a_nul_does_not_cut_a_path_or_a_query_short(scripted):
+    daemon = scripted()
+    job_id = daemon.submit(job())
+    assert daemon.request("DELETE", f"/v1/jobs/{job_id}%00/log").status == 400
+    assert daemon.get("/v1/jobs?label=script%00x").status == 400
+    assert daemon.get("/v1/jobs?label=%2500").json["jobs"] == []
+    assert listed(daemon) == [job_id]
 
 
 def test_every_fault_is_listed_and_nothing_is_queued(scripted):
@@ -94,6 +107,9 @@ def test_an_idempotency_key_makes_one_job(scripted):
     daemon.kill()
     daemon.start()
     assert daemon.submit(job(), headers=key) == job_id
+    padded = {"Idempotency-Key": " build 41/shaft  ", "Authorization": f"Bearer {daemon.token}\t"}
+    assert daemon.submit(job(), headers={"Idempotency-Key": "build 41/shaft "}) == job_id
+    assert daemon.submit(job(), headers=padded) == job_id
     assert daemon.post("/v1/jobs", job(name="other"), headers=key).status == 422
     assert daemon.post("/v1/jobs", job(), headers={"Idempotency-Key": "k" * 256}).status == 400
     assert [path.name for path in (daemon.state / "jobs").iterdir()] == [job_id]
@@ -126,6 +142,16 @@ def test_lists_filter_and_page_newest_first(scripted):
     assert daemon.get("/v1/jobs?limit=12").json["next"] is None
     for query in ("state=done", "limit=0", "limit=x", "after=x", "colour=red", "state=&state="):
         assert daemon.get(f"/v1/jobs?{query}").status == 400
+
+
+def test_a_label_is_found_wherever_its_equals_signs_are(scripted):
+    daemon = scripted()
+    labels = [{"a=b": "c"}, {"a": "b=c"}, {"a=b": "d"}, {"a=b=c": ""}, {"a": "b=c", "a=b": "c"}]
+    made = [daemon.submit(job(**each)) for each in labels * 2]
+    for label, wanted in {"a=b=c": (0, 1, 3, 4), "a=b": (0, 2, 4), "a=b=d": (2,), "=": ()}.items():
+        expected = [made[n] for n in reversed(range(10)) if n % 5 in wanted]
+        for limit in (1, 3, 50):
+            assert listed(daemon, f"limit={limit}&label={quote(label)}") == expected
 
 
 def test_cancelling_stops_the_worker_and_keeps_its_steps(scripted):
@@ -197,6 +223,10 @@ def test_step_files_are_rendered_in_turn_and_once(scripted, renderer):
     assert daemon.get(f"{steps}/1/error.svg").headers["Content-Type"] == "image/svg+xml"
     assert daemon.get(f"{steps}/0/view.bin").headers["Content-Encoding"] == "gzip"
     assert calls.read_text().split() == ["error.svg", "view.bin.gz"]
+    index = daemon.get(daemon.status(job_id)["links"]["steps"]).json["steps"]
+    files = [entry.pop("files") for entry in index]
+    assert index == daemon.status(job_id)["steps"]
+    assert daemon.get(files[1]["error.svg"]).body.endswith(b"/steps/1/step.bin\n")
     assert daemon.get(f"{steps}/2/error.svg").status == 409
     assert daemon.get(f"{steps}/0/mesh.msh").status == 500
     assert list((daemon.state / "tmp").iterdir()) == []

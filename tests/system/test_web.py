@@ -344,6 +344,18 @@ def test_a_draft_outlasts_the_server_and_the_token(page, tmp_path):
     assert daemon.status(page.solve())["name"] == "Kept"
 
 
+def test_the_browser_fetches_the_script_compressed_and_once(page):
+    script = """
+        const entry = performance.getEntries().find(e => e.name.endsWith("app.js"));
+        return [entry.transferSize, entry.decodedBodySize];"""
+    first, whole = page.driver.execute_script(script)
+    assert 1000 < first < whole / 2
+    page.driver.get("about:blank")
+    page.go("")
+    page.find("#user")
+    assert page.driver.execute_script(script)[0] < 1000
+
+
 def test_the_page_has_a_strict_policy_and_its_notices(daemon):
     policy = daemon.get("/", token="").headers["Content-Security-Policy"]
     assert "default-src 'none'" in policy and "unsafe" not in policy and "*" not in policy
