@@ -170,8 +170,7 @@ def test_examples_come_with_their_files(scripted, data):
     }
 
 
-def test_a_job_cannot_name_the_servers_files(scripted):
-    daemon = scripted()
+def test_a_job_cannot_name_the_servers_files(daemon):
     for name in ("../../admin.token", str(daemon.state / "admin.token")):
         for kind, model in (("mesh", "plane_strain"), ("step", "3d")):
             body = {"name": "b", "material": "steel", "geometry": {kind: {"file": name}}}
@@ -179,7 +178,9 @@ def test_a_job_cannot_name_the_servers_files(scripted):
                 "/v1/jobs", {"model": model, "materials": job()["materials"], "bodies": [body]}
             )
             assert reply.status == 422
+            pointers = [fault["pointer"] for fault in reply.json["errors"]]
+            assert f"/bodies/0/geometry/{kind}/file" in pointers
             assert daemon.token.encode() not in reply.body
-    daemon.post("/v1/jobs", {**job(), "files": {"../../escaped": {"text": "x"}}})
-    daemon.stop()
+    job_id = daemon.submit({**job(), "files": {"../../escaped": {"text": "x"}}})
+    assert daemon.wait(job_id)["state"] == "succeeded"
     assert list(daemon.folder.rglob("escaped")) == []

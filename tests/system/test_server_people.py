@@ -69,7 +69,7 @@ def test_users_see_only_their_own_jobs_and_admins_all(scripted):
     daemon.wait(job_id)
     path = f"/v1/jobs/{job_id}"
     unknown = daemon.get("/v1/jobs/0123456789abcdef", token=ben)
-    for tail in ("", "?wait=1", "/result", "/input", "/log", "/steps/0/error.svg"):
+    for tail in ("", "?wait=1", "/result", "/input", "/log", "/steps", "/steps/0/error.svg"):
         assert daemon.get(path + tail, token=ben).body == unknown.body
     assert daemon.post(path + "/cancel", token=ben).status == unknown.status == 404
     assert daemon.request("DELETE", path, token=ben).status == 404
@@ -107,7 +107,8 @@ def test_a_user_over_their_disk_cap_waits_until_they_delete(scripted):
 
 def test_retention_deletes_only_jobs_that_have_ended(scripted):
     daemon = scripted(retention="0.5s")
-    running, ended = daemon.submit(job("await")), daemon.submit(job())
+    running, ended = daemon.submit(job("await")), daemon.submit(job("await"))
+    release(daemon, ended)  # which fails unless the folder is there
     eventually(lambda: not folder(daemon, ended).exists())
     assert listed(daemon) == [running]
 

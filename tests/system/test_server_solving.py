@@ -23,6 +23,7 @@ def test_an_example_from_the_gallery_to_its_files(daemon):
         "target_met": True,
         "stopped_by": "target",
     }
+    assert result["steps"]
     for step, entry in enumerate(result["steps"]):
         mesh = daemon.get(f"{links['steps']}/{step}/mesh.json").json
         assert len(mesh["cells"]) == entry["elements"]

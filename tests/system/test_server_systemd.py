@@ -37,7 +37,7 @@ def test_sysusers_makes_the_account(tmp_path):
 def test_the_sample_and_the_manual_have_every_setting(tmp_path):
     known = set(re.findall(r"\{FIELD\((\w+)\)", (SOURCE / "server/common/settings.c").read_text()))
     sample = re.findall(r"^#?(\w+ = .*)", (UNITS / "abutd.conf").read_text(), re.MULTILINE)
-    assert {line.split()[0] for line in sample} == known
+    assert {line.split()[0] for line in sample} == known != set()
     headings = re.findall(r"^\.TP\n(.*)", (SOURCE / "docs/man/abutd.8").read_text(), re.MULTILINE)
     assert known <= set(" ".join(headings).split())
     config = tmp_path / "abutd.conf"

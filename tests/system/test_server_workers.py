@@ -50,11 +50,13 @@ def test_a_missing_worker_is_named(new_daemon):
 
 
 def test_a_hanging_worker_is_stopped_at_the_time_cap(scripted):
-    daemon = scripted(worker_time="1s")
+    daemon = scripted(worker_time="1s", workers=1)
+    # The first job goes to the worker that waits, even if it is too slow to note its orders.
+    (pid,) = eventually(lambda: children(daemon))
+    assert is_running(pid)
     status = daemon.wait(daemon.submit(job("await")))
     assert (status["error"]["code"], status["attempts"]) == ("timeout", 1)
-    for orders in attempts(daemon, status["id"]):
-        assert not is_running(orders["pid"])
+    assert not is_running(pid)
 
 
 def test_the_memory_cap_counts_what_is_used_not_what_is_mapped(scripted):

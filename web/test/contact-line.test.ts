@@ -37,6 +37,7 @@ void test("a straight contact is charted from the left, however its faces are li
     0,
   );
   assert.equal(line.axis, 0);
+  assert.ok(line.runs.flat().length >= points.length);
   for (const { abscissa, pressure, shearValue } of line.runs.flat()) {
     assert.deepEqual([pressure, shearValue], [abscissa - 9, -2]);
   }

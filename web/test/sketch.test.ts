@@ -136,6 +136,7 @@ for (const [dim, geometry, volume, normals] of SHAPES) {
 void test("a box names the faces that lie wholly in it", () => {
   const boundaries = { low: { within: { min: [-1, -1], max: [9, 0.5] } } };
   const { surfaces } = sketchOf(2, { geometry: { outline: QUARTER }, boundaries });
+  assert.ok(surfaces.get("b.foot")?.facets.length);
   assert.deepEqual(surfaces.get("b.low")?.facets, surfaces.get("b.foot")?.facets);
 });
 
