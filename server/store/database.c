@@ -3,8 +3,10 @@
 #include <pthread.h>
 #include <stdarg.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "base/file.h"
+#include "store/folder.h"
 #include "store/reserve.h"
 
 enum {
@@ -32,6 +34,12 @@ static bool check(struct database *database, int code)
     return !database->failed;
 }
 
+/* SQLite calls this an I/O error when it hits the log's index. */
+static bool is_disk_full(const char *path)
+{
+    return access(path, F_OK) == 0 && folder_free_bytes(path) < 1 << 20;
+}
+
 /* Ends on a read, which opens the log. */
 static bool set_up(sqlite3 *handle)
 {
@@ -57,8 +65,9 @@ struct database *database_open(const char *path, int64_t reserve, struct error *
         sqlite3_busy_timeout(database->handle, BUSY_MILLISECONDS) != SQLITE_OK ||
         !(set_up(database->handle) ||
           (reserve_spend(&database->reserve) && set_up(database->handle)))) {
-        error_set(error, ERROR_CRASHED, "cannot open %s: %s", path,
-                  sqlite3_errmsg(database->handle));
+        error_set(error, ERROR_CRASHED, "cannot open %s: %s%s", path,
+                  sqlite3_errmsg(database->handle),
+                  is_disk_full(path) ? "; its disk is full, so free 1 MB there" : "");
         database_close(database);
         return NULL;
     }

@@ -98,3 +98,12 @@ def test_the_daemon_starts_on_a_full_disk_again_and_again(small_disk, end):
         assert daemon.get(f"/v1/jobs/{kept}/result").json["name"] == "block"
         assert daemon.request("DELETE", f"/v1/jobs/{job_id}").status == 204
     assert listed(daemon) == [kept]
+
+
+def test_without_its_reserve_the_daemon_says_that_the_disk_is_full(small_disk):
+    small_disk.stop()
+    (small_disk.state / "abut.db-reserve").unlink()
+    filler = fill(small_disk)
+    assert "its disk is full" in small_disk.refusal()[1]
+    filler.unlink()
+    assert small_disk.start().get("/healthz").status == 200
