@@ -150,6 +150,7 @@ def test_they_fall_at_the_true_errors_rate(tilted_potential, dim, degree, size):
     excess = [result["energy"]["potential"] - tilted_potential for result in (coarse, fine)]
     true_fall = math.log(excess[0] / excess[1]) / 2
     assert true_fall > math.log(2)
+    assert {"cre", "zz", "residual"} <= coarse["error"]["compare"].keys()
     for name, error in coarse["error"]["compare"].items():
         assert math.log(error / fine["error"]["compare"][name]) == approx(true_fall, rel=0.2), name
 

@@ -44,7 +44,8 @@ def test_uniform_pressure_crosses_meshes_that_do_not_match(degree, cuts):
         )
     )
     assert result["error"]["relative"] < 1e-6
-    for probe in result["probes"].values():
+    for name in ("upper", "lower"):
+        probe = result["probes"][name]
         assert probe["pressure"] == approx(7, rel=1e-9)
         assert probe["stress"]["yy"] == approx(-7, rel=1e-9)
 

@@ -27,11 +27,9 @@ def assert_alike(result, other, length=1, stress=1, angle=0, tolerance=1e-7):
         energy, rel=max(tolerance, 1e-3 * result["error"]["relative"] ** 2)
     )
     assert other["error"]["caveats"] == result["error"]["caveats"]
-    for name, contact in result["contacts"].items():
-        force = turn @ contact["force"] * stress * length**2
-        assert other["contacts"][name]["force"] == approx(
-            force, abs=tolerance * np.linalg.norm(force)
-        )
+    force = turn @ result["contacts"]["c"]["force"] * stress * length**2
+    assert np.linalg.norm(force) > 0
+    assert other["contacts"]["c"]["force"] == approx(force, abs=tolerance * np.linalg.norm(force))
 
 
 @pytest.mark.parametrize("degree", [1, 2])
@@ -62,6 +60,8 @@ def test_a_generated_mesh_in_other_terms_agrees_within_the_target():
 def test_the_order_of_the_sides_changes_only_the_sign(job):
     result, other = solved(job), solved(swapped(job))
     assert other["error"] == result["error"]
+    assert result["contacts"].keys() == {contact["name"] for contact in job["contacts"]}
+    assert any(any(contact["force"]) for contact in result["contacts"].values())
     for name, contact in result["contacts"].items():
         assert other["contacts"][name] == contact | {"force": [-part for part in contact["force"]]}
 

@@ -156,6 +156,7 @@ def test_the_manuals_examples_are_valid(faults):
     jobs = []
     for page in ("job.md", "meshes.md"):
         blocks = re.findall(r"```json\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)
+        assert blocks, page
         jobs += [json.loads(blocks[0]) | json.loads(block) for block in blocks]
     for job, answer in zip(jobs, faults(jobs), strict=True):
         VALIDATOR.validate(job)
