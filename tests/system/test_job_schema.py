@@ -151,6 +151,17 @@ def test_both_have_the_same_ranges(faults):
         assert (pointer(path) not in answer) == is_allowed, (path, value, answer)
 
 
+@pytest.mark.parametrize(
+    ("job", "path", "value"),
+    [(JOBS[0], ("contacts", 0, "offset"), 0.1), (JOBS[1], ("method", "resolve_peaks"), True)],
+    ids=["offset-and-gap", "resolve_peaks-and-elements"],
+)
+def test_both_refuse_keys_that_exclude_each_other(faults, job, path, value):
+    job = changed(job, path, value)
+    assert not VALIDATOR.is_valid(job)
+    assert "cannot go with" in faults([job])[0][pointer(path)]
+
+
 def test_the_manuals_examples_are_valid(faults):
     """A page's first example is a whole job, and later ones replace some of its keys."""
     jobs = []

@@ -36,6 +36,11 @@ const NUMBER: Codec = {
 
 const REQUIRED_NUMBER: Codec = { ...NUMBER, read: (text) => asNumber(text) ?? text };
 
+const BOOLEAN: Codec = {
+  show: (value) => (typeof value === "boolean" ? String(value) : asText(value)),
+  read: (text) => (text ? text === "true" : undefined),
+};
+
 export const PERCENT: Codec = {
   show: (value) => {
     const fraction = asNumber(value);
@@ -130,6 +135,7 @@ function Contact({ form, contact, index }: { form: Form; contact: JsonObject; in
         <Field form={form} path={at("friction")} label="Friction μ" placeholder="0" />
       )}
       <Field form={form} path={at("gap")} label="Gap" placeholder="as drawn" />
+      <Field form={form} path={at("offset")} label="Or offset" placeholder="number, touch" />
     </fieldset>
   );
 }
@@ -157,6 +163,7 @@ function Load({ form, load, index }: { form: Form; load: JsonObject; index: numb
 }
 
 const DEGREES = { "": "Default", 1: "Linear", 2: "Quadratic" };
+const YES_OR_NO = { "": "Default", true: "Yes", false: "No" };
 
 export function Forms({ form }: { form: Form }) {
   const { job } = form;
@@ -173,6 +180,13 @@ export function Forms({ form }: { form: Form }) {
           placeholder="one solve"
         />
         <Field form={form} path={["mesh", "degree"]} label="Elements" choices={DEGREES} />
+        <Field
+          form={form}
+          path={["method", "resolve_peaks"]}
+          label="Resolve peaks"
+          codec={BOOLEAN}
+          choices={YES_OR_NO}
+        />
       </fieldset>
       {objectsIn(job.contacts).map((contact, index) => (
         <Contact key={index} form={form} contact={contact} index={index} />

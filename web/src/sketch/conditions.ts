@@ -100,11 +100,17 @@ function loadMarks(sketch: Sketch, { on, pressure, traction, force }: JsonObject
 }
 
 function contactMarks(sketch: Sketch, contact: JsonObject): Mark[] {
-  const { name, between, friction, friction_limit, gap } = contact;
+  const { name, between, friction, friction_limit, gap, offset } = contact;
   const law = friction_limit
     ? `τ ≤ ${describeField(friction_limit)}`
     : `μ = ${describeField(friction ?? 0)}`;
-  const text = `${asText(name)}, ${law}${gap === undefined ? "" : `\ngap ${describeField(gap)}`}`;
+  const text = [
+    `${asText(name)}, ${law}`,
+    ...(gap === undefined ? [] : [`gap ${describeField(gap)}`]),
+    ...(offset === undefined
+      ? []
+      : [`offset ${offset === "touch" ? "to touch" : describeField(offset)}`]),
+  ].join("\n");
   return asList(between).flatMap((side, index) =>
     marksOn(sketch, side, "contact", index === 0 ? text : asText(name)),
   );
