@@ -13,13 +13,19 @@ struct outcome {
     char text[96];
 };
 
+static bool is_suspect(const json_t *status)
+{
+    return json_is_true(json_object_get(json_object_get(status, "summary"), "suspect"));
+}
+
 static struct outcome outcome_of(const json_t *status)
 {
     struct outcome outcome = {""};
     const json_t *summary = json_object_get(status, "summary");
     const json_t *progress = json_object_get(status, "progress");
     if (summary) {
-        snprintf(outcome.text, sizeof outcome.text, "error %s %.3g%%%s",
+        snprintf(outcome.text, sizeof outcome.text, "%serror %s %.3g%%%s",
+                 is_suspect(status) ? "SUSPECT, " : "",
                  json_is_true(json_object_get(summary, "guaranteed")) ? "under" : "about",
                  100 * field_number(summary, "relative_error"),
                  json_is_false(json_object_get(summary, "target_met")) ? ", target not met" : "");
@@ -40,6 +46,10 @@ void listing_print_status(const json_t *status)
     struct outcome outcome = outcome_of(status);
     console_line(stdout, "%s: %s%s%s", field_text(status, "id"), field_text(status, "state"),
                  *outcome.text ? ", " : "", outcome.text);
+    if (is_suspect(status)) {
+        console_line(stdout, "  SUSPECT   do not use its numbers; `abut get %s` says why",
+                     field_text(status, "id"));
+    }
     for (size_t i = 0; i < sizeof keys / sizeof keys[0]; i++) {
         if (*field_text(status, keys[i])) {
             console_line(stdout, "  %-9s %s", keys[i], field_text(status, keys[i]));

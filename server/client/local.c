@@ -12,7 +12,7 @@
 #include "client/job_file.h"
 #include "client/out.h"
 #include "client/progress_line.h"
-#include "client/summary.h"
+#include "client/report/summary.h"
 
 /* One job in the worker's hands. */
 struct run {

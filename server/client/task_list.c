@@ -7,9 +7,10 @@
 #include "base/file.h"
 #include "client/console.h"
 #include "client/field.h"
-#include "client/junit.h"
 #include "client/out.h"
-#include "client/summary.h"
+#include "client/report/junit.h"
+#include "client/report/summary.h"
+#include "common/flags.h"
 
 static void release(struct batch *batch)
 {
@@ -85,6 +86,8 @@ void batch_report_result(struct batch *batch, struct task *task)
         if (task->out && !task->mishap) {
             console_line(stdout, "  Files     %s", task->out);
         }
+    } else if (flags_any_suspect(task->document)) {
+        summary_print_verdict(stderr, task->operand, task->document);
     }
     if (task->mishap) {
         console_line(stderr, "%s: not all files were saved: %s", task->operand,
@@ -99,13 +102,24 @@ void batch_report_result(struct batch *batch, struct task *task)
 static void print_tally(const struct batch *batch)
 {
     int counts[EXIT_NO_SERVER + 1] = {0};
+    int suspects = 0;
     for (int i = 0; i < batch->count; i++) {
         counts[batch->tasks[i].status]++;
+        suspects += flags_any_suspect(batch->tasks[i].document);
     }
-    console_line(options_narration(batch->options),
-                 "%d jobs: %d done, %d missed a target or check, %d ended on an error",
+    char doubt[48] = "";
+    if (suspects > 0) {
+        snprintf(doubt, sizeof doubt, "; %d of them SUSPECT:", suspects);
+    }
+    FILE *stream = options_narration(batch->options);
+    console_line(stream, "%d jobs: %d done, %d missed a target or check, %d ended on an error%s",
                  batch->count, counts[EXIT_DONE], counts[EXIT_NOT_MET],
-                 batch->count - counts[EXIT_DONE] - counts[EXIT_NOT_MET]);
+                 batch->count - counts[EXIT_DONE] - counts[EXIT_NOT_MET], doubt);
+    for (int i = 0; i < batch->count; i++) {
+        if (flags_any_suspect(batch->tasks[i].document)) {
+            console_line(stream, "  %s", batch->tasks[i].operand);
+        }
+    }
 }
 
 static bool write_junit(const struct batch *batch, struct error *error)

@@ -5,6 +5,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "common/flags.h"
 #include "common/log.h"
 #include "common/text.h"
 #include "store/folder.h"
@@ -59,13 +60,16 @@ static json_t *read_document(const struct store *store, const struct run *run)
     return document;
 }
 
+/* A result without `flags` was never judged, so its summary has no `suspect`. */
 static json_t *summarise(json_t *result)
 {
+    bool is_judged = json_is_array(json_object_get(result, "flags"));
     json_t *error = json_object_get(result, "error");
     return json_pack(
-        "{s:O?, s:O?, s:O?, s:O?}", "relative_error", json_object_get(error, "relative"),
+        "{s:O?, s:O?, s:O?, s:O?, s:o*}", "relative_error", json_object_get(error, "relative"),
         "guaranteed", json_object_get(error, "guaranteed"), "target_met",
-        json_object_get(result, "target_met"), "stopped_by", json_object_get(result, "stopped_by"));
+        json_object_get(result, "target_met"), "stopped_by", json_object_get(result, "stopped_by"),
+        "suspect", is_judged ? json_boolean(flags_any_suspect(result)) : NULL);
 }
 
 /* The state that a run without a result leaves, and why. `failure` may hold the worker's word. */

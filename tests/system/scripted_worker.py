@@ -57,13 +57,15 @@ def main():
         record.write(json.dumps({"pid": os.getpid(), **orders}) + "\n")
     with open("job.json") as file:
         job = json.load(file)
-    steps, kept = [], []
+    steps, kept, flags = [], [], []
     for word in job.get("labels", {}).get("script", "step").split():
         verb, _, value = word.partition(":")
         if verb == "step":
             take_step(steps)
         elif verb == "await":
             await_release(steps)
+        elif verb == "flag":
+            flags.append({"code": "scripted", "severity": value, "message": "As asked."})
         elif verb == "sleep":
             time.sleep(float(value))
         elif verb == "crash" or (verb == "crash-once" and first):
@@ -83,7 +85,7 @@ def main():
             sys.stderr.write("noise\n" * (int(value) // 6))
     error = {"relative": 0.25, "guaranteed": True}
     result = {"target_met": None, "stopped_by": "single_solve", "error": error, "steps": steps}
-    write("result.json", json.dumps({**result, "name": job.get("name")}))
+    write("result.json", json.dumps({**result, "name": job.get("name"), "flags": flags}))
     if job.get("labels", {}).get("exit") == "slow":
         os.close(sys.stdout.fileno())
         time.sleep(120)

@@ -59,9 +59,13 @@ def replace_worker(abut, script):
 def test_summary_gives_what_an_engineer_looks_for(abut):
     text = abut("solve", abut.save(checked(11))).stdout
     assert re.search(r"Error .* a guaranteed upper bound", text)
-    assert "seat: force (0, 10), peak pressure 5; 0% stick, 100% slip, 0% open" in text
+    five = r"5\.0+ ± 0\.0\d+"
+    assert re.search(
+        rf"seat: force \(0, 10\), peak pressure {five}; 0% stick, 100% slip, 0% open", text
+    )
+    assert re.search(rf"block: largest displacement .*, peak von Mises {five}", text)
     assert "block.left: force (0, 0)" in text
-    assert "corner: displacement (0, -0.005), von Mises 5" in text
+    assert re.search(rf"corner: displacement \(0, -0.005\), von Mises {five}", text)
     assert "passed: seat force: /contacts/seat/force/1 is 10; allowed: at most 11" in text
     assert names_in(abut.scratch) == set()
 

@@ -51,9 +51,19 @@ def test_an_interrupted_job_runs_again_and_no_worker_is_left(scripted, end):
     assert daemon.wait(queued)["attempts"] == 1
 
 
+def test_whether_a_result_is_suspect_outlasts_a_restart(scripted):
+    daemon = scripted()
+    scripts = {"step": False, "step flag:note": False, "step flag:note flag:suspect": True}
+    made = {daemon.submit(job(script)): suspect for script, suspect in scripts.items()}
+    assert {job_id: daemon.wait(job_id)["summary"]["suspect"] for job_id in made} == made
+    daemon.kill()
+    entries = daemon.start().get("/v1/jobs").json["jobs"]
+    assert {entry["id"]: entry["summary"]["suspect"] for entry in entries} == made
+
+
 def test_a_result_written_just_before_a_crash_is_kept(scripted):
     daemon = scripted()
-    job_id = daemon.submit(job("step await"))
+    job_id = daemon.submit(job("step flag:suspect await"))
     pid = parked(daemon, job_id)["pid"]
     daemon.process.send_signal(signal.SIGSTOP)
     release(daemon, job_id)
@@ -61,6 +71,7 @@ def test_a_result_written_just_before_a_crash_is_kept(scripted):
     daemon.kill()
     status = daemon.start().status(job_id)
     assert (status["state"], status["attempts"], len(status["steps"])) == ("succeeded", 1, 1)
+    assert status["summary"]["suspect"] is True
 
 
 def test_sigterm_answers_open_long_polls(scripted):
@@ -268,6 +279,7 @@ def test_a_state_directory_of_format_1_opens(new_daemon):
     ]:
         assert daemon.wait(jobs[name]["id"])["state"] == state
     done = jobs["done"]
+    assert done["summary"]["guaranteed"] and "suspect" not in done["summary"]
     force = daemon.get(done["links"]["result"]).json["contacts"]["seat"]["force"]
     assert force[1] == pytest.approx(20)
     assert daemon.get(done["links"]["steps"] + "/last/mesh.json").json["cells"]

@@ -41,7 +41,7 @@ def test_a_job_runs_as_configured_and_shows_its_progress(on_slurm, cluster, tmp_
         job_threads=2,
     )
     name = f"--wrap=$(touch {tmp_path}/ran)\n%j"
-    job_id = daemon.submit(job("step await step", name=name))
+    job_id = daemon.submit(job("step await step flag:suspect", name=name))
     orders = parked(daemon, job_id)
     assert (orders["threads"], orders["seconds"], orders["memory"]) == (2, 540, 90 << 20)
     assert cluster.jobs(job_id, "%T %P %l %m %C %k") == ["RUNNING other 10:00 100M 2 lab"]
@@ -49,6 +49,7 @@ def test_a_job_runs_as_configured_and_shows_its_progress(on_slurm, cluster, tmp_
     assert len(daemon.status(job_id)["steps"]) == 1
     release(daemon, job_id)
     assert len(daemon.wait(job_id)["steps"]) == 2
+    assert daemon.status(job_id)["summary"]["suspect"] is True
     assert daemon.get(f"/v1/jobs/{job_id}/result").json["name"] == name
     assert not (daemon.state / "abut.db").exists()
 

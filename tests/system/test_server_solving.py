@@ -22,6 +22,7 @@ def test_an_example_from_the_gallery_to_its_files(daemon):
         "guaranteed": result["error"]["guaranteed"],
         "target_met": True,
         "stopped_by": "target",
+        "suspect": False,
     }
     assert result["steps"]
     for step, entry in enumerate(result["steps"]):

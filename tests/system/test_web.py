@@ -8,6 +8,8 @@ import subprocess
 import meshio
 import pytest
 from browser import Page, chromium, numbers, patiently
+from figures import CHECKS, FIGURES, as_released, with_figures
+from scripted import folder
 from selenium.webdriver import Keys
 
 WHITE = [255, 255, 255]
@@ -215,6 +217,65 @@ def test_compared_estimators_and_a_failed_check_are_shown(page):
     assert page.texts("#convergence .u-label")[1:] == ["ε", "zz", "residual"]
     shown = [numbers(cell)[0] / 100 for cell in page.texts("#steps td")[2:5]]
     assert shown == pytest.approx([step["error"], *step["compare"].values()], rel=6e-3)
+
+
+def test_a_suspect_result_is_no_plain_success(page):
+    sound = page.daemon.wait(page.daemon.submit(block()))["id"]
+    suspect = show(page, block(loads=[{"on": "b.top", "pressure": 500}], target_accuracy="1%"))
+    assert "large strain" in page.shows("#verdict.bad h2 + .suspicion")
+    assert page.shows("#verdict h2").startswith("Suspect")
+    page.shows("#verdict h3", "Target of 1% met")
+    assert page.texts(".heading .badge") == ["suspect"]
+    page.press("Jobs")
+    assert page.shows(f"[data-job='{suspect}'] .badge") == "suspect"
+    assert page.shows(f"[data-job='{sound}'] .badge") == "succeeded"
+
+
+def test_a_singular_peak_is_marked_and_only_noted(page):
+    clamp = [{"on": "b.left", "displacement": {"x": 0, "y": 0}}]
+    show(page, block(supports=clamp, target_accuracy="1%"))
+    page.shows("#verdict.good .note", "singular")
+    assert page.shows("#peaks td", "(singular)") in page.texts(".figures dd")
+
+
+def show_altered(page, change):
+    job = block(probes=[{"name": "corner", "body": "b", "at": [8, 6]}])
+    job_id = page.daemon.wait(page.daemon.submit(job))["id"]
+    path = folder(page.daemon, job_id) / "result.json"
+    path.write_text(json.dumps(change(json.loads(path.read_text()))))
+    page.go(f"#/jobs/{job_id}")
+    page.find("#probes")
+
+
+def test_values_have_the_digits_that_their_errors_support(page):
+    show_altered(page, with_figures)
+    expected = [shown.replace("-", "−") for *_, shown in FIGURES]
+    assert page.texts("#probes td:nth-last-child(2)") == expected
+    assert page.texts("#probes td:last-child") == expected
+    assert page.texts("#checks td:nth-child(2)") == [shown for *_, shown in CHECKS]
+    assert page.texts("#contacts td")[2] == page.texts(".figures dd")[0] == "250 ± 4"
+
+
+def test_an_earlier_versions_result_has_plain_values_and_its_warnings(page):
+    show_altered(page, lambda result: as_released(result) | {"warnings": ["Mind the corner."]})
+    assert page.texts("#verdict.good .warning") == ["Mind the corner."]
+    assert page.texts(".figures dd")[:2] == ["20", "20"]
+    assert page.texts("#probes td")[-2:] == ["20", "–"]
+
+
+def test_an_offset_and_resolve_peaks_are_edited_and_drawn(page, tmp_path):
+    edit(page, tmp_path, json.dumps(block()))
+    page.type(field("/contacts/0/offset"), "-0.01")
+    page.shows(".labels .contact", "offset −0.01")
+    page.type(field("/contacts/0/gap"), "0")
+    page.shows(".field .fault", "keep one")
+    page.type(field("/contacts/0/gap"), "")
+    page.type(field("/contacts/0/offset"), "touch")
+    page.shows(".labels .contact", "offset to touch")
+    page.choose(field("/method/resolve_peaks"), "false")
+    sent = page.daemon.get(f"/v1/jobs/{page.solve()}/input").json
+    assert sent["contacts"] == [block()["contacts"][0] | {"offset": "touch"}]
+    assert sent["method"] == {"resolve_peaks": False}
 
 
 def test_forms_json_drawing_and_faults_stay_in_step(page, tmp_path):

@@ -52,6 +52,7 @@ export interface Entry {
     relative_error: number | null;
     guaranteed: boolean | null;
     target_met: boolean | null;
+    suspect?: boolean;
   };
   error?: { code: string; message: string };
 }
@@ -75,9 +76,25 @@ export interface Check {
   message?: string;
 }
 
+/** The estimated ± of a value: null on a singularity, and undefined in an earlier version's result. */
+export type Uncertainty = number | null | undefined;
+
+export interface Flag {
+  code: string;
+  severity: "note" | "suspect";
+  message: string;
+}
+
+export interface BodyResult {
+  max_displacement: number;
+  max_von_mises: number;
+  max_von_mises_error?: Uncertainty;
+}
+
 export interface ContactResult {
   force: number[];
   max_pressure: number;
+  max_pressure_error?: Uncertainty;
   open: number;
   stick: number;
   slip: number;
@@ -88,8 +105,10 @@ export interface ProbeResult {
   displacement: number[];
   stress: Record<string, number>;
   von_mises: number;
+  von_mises_error?: Uncertainty;
   principal: number[];
   pressure?: number;
+  pressure_error?: Uncertainty;
 }
 
 export interface Result {
@@ -107,10 +126,12 @@ export interface Result {
   contacts: Record<string, ContactResult>;
   supports: { on: string | string[]; force: number[] }[];
   probes: Record<string, ProbeResult>;
-  bodies: Record<string, { max_displacement: number; max_von_mises: number }>;
+  bodies: Record<string, BodyResult>;
   steps: Step[];
   checks: Check[];
   warnings: string[];
+  /** One for each warning, except in an earlier version's result. */
+  flags?: Flag[];
   version: string;
   seconds: number;
 }

@@ -23,7 +23,13 @@ export function describeProgress({ state, progress, held }: Entry): string {
 }
 
 export function StateBadge({ job }: { job: Entry }) {
-  return <span class={`badge ${job.state}`}>{job.state}</span>;
+  return job.summary?.suspect ? (
+    <span class="badge suspect" title="Solved, but its numbers should not be used">
+      suspect
+    </span>
+  ) : (
+    <span class={`badge ${job.state}`}>{job.state}</span>
+  );
 }
 
 async function editAgain(id: string): Promise<void> {

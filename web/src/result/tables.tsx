@@ -1,6 +1,7 @@
 /** The result's figures. */
 import type { ComponentChildren } from "preact";
 import type { Result, Step } from "../api/types";
+import { formatChecked, formatFigure } from "../common/figure";
 import { formatCount, formatNumber, formatPercent, formatSeconds } from "../common/format";
 import { AXES } from "../scene/axes";
 import { comparedNames } from "./convergence";
@@ -71,28 +72,29 @@ function Probes({ probes, axes }: { probes: Result["probes"]; axes: string[] }) 
           Math.max(...probe.principal),
           Math.min(...probe.principal),
         ]),
-        formatNumber(probe.von_mises),
-        formatNumber(probe.pressure),
+        formatFigure(probe.von_mises, probe.von_mises_error),
+        formatFigure(probe.pressure, probe.pressure_error),
       ])}
     />
   );
 }
 
-function Checks({ checks }: { checks: Result["checks"] }) {
+function Checks({ result }: { result: Result }) {
   return (
     <Table
       id="checks"
       title="Checks"
       headings={["Check", "Value", "At least", "At most", "Outcome"]}
-      rows={checks.map(({ name, value, min, max, passed, message }) => [
+      rows={result.checks.map((check) => [
         <>
-          {name} {!passed && <small class="muted">{message}</small>}
+          {check.name}{" "}
+          {!check.passed && check.value === null && <small class="muted">{check.message}</small>}
         </>,
-        typeof value === "boolean" ? String(value) : formatNumber(value, 6),
-        formatNumber(min, 6),
-        formatNumber(max, 6),
-        <span class={passed ? "badge succeeded" : "badge failed"}>
-          {passed ? "passed" : "failed"}
+        formatChecked(result, check),
+        formatNumber(check.min, 6),
+        formatNumber(check.max, 6),
+        <span class={check.passed ? "badge succeeded" : "badge failed"}>
+          {check.passed ? "passed" : "failed"}
         </span>,
       ])}
     />
@@ -109,7 +111,7 @@ export function ResultTables({ result }: { result: Result }) {
   const measure = axes.length === 3 ? "area" : "length";
   return (
     <>
-      <Checks checks={result.checks} />
+      <Checks result={result} />
       <Table
         id="contacts"
         title="Contacts"
@@ -124,7 +126,8 @@ export function ResultTables({ result }: { result: Result }) {
         rows={Object.entries(result.contacts).map(([name, c]) => [
           name,
           ...force(c.force),
-          ...[c.max_pressure, c.open, c.stick, c.slip].map((value) => formatNumber(value)),
+          formatFigure(c.max_pressure, c.max_pressure_error),
+          ...[c.open, c.stick, c.slip].map((value) => formatNumber(value)),
           formatNumber(c.max_penetration, 2),
         ])}
       />
@@ -144,7 +147,7 @@ export function ResultTables({ result }: { result: Result }) {
         rows={Object.entries(result.bodies).map(([name, body]) => [
           name,
           formatNumber(body.max_displacement),
-          formatNumber(body.max_von_mises),
+          formatFigure(body.max_von_mises, body.max_von_mises_error),
         ])}
       />
       <Probes probes={result.probes} axes={axes} />

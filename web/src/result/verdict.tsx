@@ -1,9 +1,9 @@
 /** What became of a job, in plain words. */
 import type { ComponentChildren } from "preact";
-import { isLive, type Result, type Status, type Step } from "../api/types";
+import { isLive, type Result, type Status, type Step, type Uncertainty } from "../api/types";
+import { formatFigure } from "../common/figure";
 import {
   formatCount,
-  formatNumber,
   formatPercent,
   formatSeconds,
   plural,
@@ -50,12 +50,20 @@ function Frame(props: { tone: string; title: string; children: ComponentChildren
   );
 }
 
+function peak(figures: [value: number, error?: Uncertainty][]): string {
+  const [value, error] = figures.sort(([a], [b]) => b - a).at(0) ?? [];
+  return formatFigure(value, error);
+}
+
 function mainFigures({ mesh, contacts, bodies, seconds }: Result): string[][] {
-  const peak = (values: number[]) => formatNumber(Math.max(...values));
   return Object.entries({
-    "Peak contact pressure": peak(Object.values(contacts).map((each) => each.max_pressure)),
-    "Peak von Mises stress": peak(Object.values(bodies).map((each) => each.max_von_mises)),
-    "Largest displacement": peak(Object.values(bodies).map((each) => each.max_displacement)),
+    "Peak contact pressure": peak(
+      Object.values(contacts).map((each) => [each.max_pressure, each.max_pressure_error]),
+    ),
+    "Peak von Mises stress": peak(
+      Object.values(bodies).map((each) => [each.max_von_mises, each.max_von_mises_error]),
+    ),
+    "Largest displacement": peak(Object.values(bodies).map((each) => [each.max_displacement])),
     [mesh.degree === 2 ? "Quadratic elements" : "Linear elements"]: formatCount(mesh.elements),
     Time: formatSeconds(seconds),
   });
@@ -88,15 +96,28 @@ function headline({ error, target_met, target_accuracy }: Result): string {
 }
 
 function Solved({ result }: { result: Result }) {
-  const { error, target_met, warnings, checks } = result;
+  const { error, target_met, warnings, flags, checks } = result;
+  const suspect = flags?.filter(({ severity }) => severity === "suspect") ?? [];
+  const notes = flags?.filter((flag) => !suspect.includes(flag));
   const failed = checks.filter(({ passed }) => !passed);
-  const tone = failed.length > 0 ? "bad" : target_met === false ? "warn" : "good";
   const names = failed.map(({ name }) => name).join(", ");
   const failure = `${failed.length} of ${plural(checks.length, "check")} failed: ${names}`;
+  // The gravest comes first.
+  const [title, ...lesser] = [
+    ...(suspect.length > 0 ? ["Suspect: do not use these numbers"] : []),
+    ...(failed.length > 0 ? [failure] : []),
+    headline(result),
+  ];
+  const tone = lesser.length > 0 ? "bad" : target_met === false ? "warn" : "good";
   const reasons = error.caveats.map((code) => sentence(error.explanations[code] ?? code));
   return (
-    <Frame tone={tone} title={failed.length > 0 ? failure : headline(result)}>
-      {failed.length > 0 && <h3>{headline(result)}.</h3>}
+    <Frame tone={tone} title={title}>
+      {suspect.map(({ message }) => (
+        <p class="suspicion">{sentence(message)}</p>
+      ))}
+      {lesser.map((line) => (
+        <h3>{line}.</h3>
+      ))}
       {error.guaranteed ? (
         <p>
           <strong>Guaranteed.</strong> This bound on the distance from the model’s exact solution is
@@ -113,9 +134,9 @@ function Solved({ result }: { result: Result }) {
         </div>
       )}
       <Figures figures={mainFigures(result)} />
-      {warnings.map((warning) => (
-        <p class="warning">{sentence(warning)}</p>
-      ))}
+      {notes
+        ? notes.map(({ message }) => <p class="note">{sentence(message)}</p>)
+        : warnings.map((warning) => <p class="warning">{sentence(warning)}</p>)}
       <p class="muted">
         ε measures the whole solution in energy, not the stress at one point. It is about half the
         usual relative energy error.

@@ -1,10 +1,12 @@
-#include "client/summary.h"
+#include "client/report/summary.h"
 
 #include <math.h>
 #include <stdarg.h>
 
 #include "client/console.h"
 #include "client/field.h"
+#include "client/report/figure.h"
+#include "common/flags.h"
 
 __attribute__((format(printf, 2, 3))) static void append(struct summary_phrase *phrase,
                                                          const char *format, ...)
@@ -62,6 +64,9 @@ struct summary_phrase summary_verdict(const json_t *result)
     const json_t *met = json_object_get(result, "target_met");
     double target = 100 * field_number(result, "target_accuracy");
     struct summary_phrase phrase = {""};
+    if (flags_any_suspect(result)) {
+        append(&phrase, "SUSPECT, do not use these numbers; ");
+    }
     if (json_is_true(met)) {
         append(&phrase, "target of %g%% met", target);
     } else if (json_is_false(met)) {
@@ -73,14 +78,14 @@ struct summary_phrase summary_verdict(const json_t *result)
     return phrase;
 }
 
-struct summary_phrase summary_check(const json_t *check)
+struct summary_phrase summary_check(const json_t *result, const json_t *check)
 {
     struct summary_phrase phrase = {""};
     if (!json_is_number(json_object_get(check, "value"))) {
         append(&phrase, "%s", field_text(check, "message"));
         return phrase;
     }
-    append(&phrase, "%s is %.6g", field_text(check, "path"), field_number(check, "value"));
+    append(&phrase, "%s is %s", field_text(check, "path"), figure_of_check(result, check).text);
     bool has_min = json_is_number(json_object_get(check, "min"));
     bool has_max = json_is_number(json_object_get(check, "max"));
     double min = field_number(check, "min");
@@ -127,10 +132,10 @@ static void print_contact(FILE *stream, const char *name, const json_t *contact,
     }
     double percent = 100 / (open + stick + slip);
     console_line(stream,
-                 "  Contact   %s: force %s, peak pressure %.5g; %.3g%% stick, %.3g%% slip, "
+                 "  Contact   %s: force %s, peak pressure %s; %.3g%% stick, %.3g%% slip, "
                  "%.3g%% open",
                  name, vector(contact, "force", force_scale).text,
-                 field_number(contact, "max_pressure"), stick * percent, slip * percent,
+                 figure_of(contact, "max_pressure").text, stick * percent, slip * percent,
                  open * percent);
 }
 
@@ -151,15 +156,37 @@ static void print_probe(FILE *stream, const char *name, const json_t *probe)
 {
     struct summary_phrase pressure = {""};
     if (json_is_number(json_object_get(probe, "pressure"))) {
-        append(&pressure, ", pressure %.5g", field_number(probe, "pressure"));
+        append(&pressure, ", pressure %s", figure_of(probe, "pressure").text);
     }
-    console_line(stream, "  Probe     %s: displacement %s, von Mises %.5g%s", name,
+    console_line(stream, "  Probe     %s: displacement %s, von Mises %s%s", name,
                  vector(probe, "displacement", largest_component(probe, "displacement")).text,
-                 field_number(probe, "von_mises"), pressure.text);
+                 figure_of(probe, "von_mises").text, pressure.text);
+}
+
+static void print_flags(FILE *stream, const json_t *result, bool suspect)
+{
+    size_t i = 0;
+    const json_t *flag = NULL;
+    json_array_foreach (json_object_get(result, "flags"), i, flag) {
+        if (flags_is_suspect(flag) == suspect) {
+            console_paragraph(stream, suspect ? "  SUSPECT   " : "  Note      ",
+                              field_text(flag, "message"));
+        }
+    }
+}
+
+void summary_print_verdict(FILE *stream, const char *title, const json_t *result)
+{
+    console_line(stream, "%s: %s", title, summary_verdict(result).text);
+    print_flags(stream, result, true);
 }
 
 void summary_print_warnings(FILE *stream, const json_t *result)
 {
+    if (json_object_get(result, "flags")) {
+        print_flags(stream, result, false);
+        return;
+    }
     size_t i = 0;
     const json_t *warning = NULL;
     json_array_foreach (json_object_get(result, "warnings"), i, warning) {
@@ -169,7 +196,7 @@ void summary_print_warnings(FILE *stream, const json_t *result)
 
 void summary_print_result(FILE *stream, const char *title, const json_t *result)
 {
-    console_line(stream, "%s: %s", title, summary_verdict(result).text);
+    summary_print_verdict(stream, title, result);
     print_accuracy(stream, result);
     double force_scale = largest_force(result);
     const char *name = NULL;
@@ -182,8 +209,9 @@ void summary_print_result(FILE *stream, const char *title, const json_t *result)
         print_support(stream, entry, force_scale);
     }
     json_object_foreach (json_object_get(result, "bodies"), name, entry) {
-        console_line(stream, "  Body      %s: largest displacement %.5g, peak von Mises %.5g", name,
-                     field_number(entry, "max_displacement"), field_number(entry, "max_von_mises"));
+        console_line(stream, "  Body      %s: largest displacement %.5g, peak von Mises %s", name,
+                     field_number(entry, "max_displacement"),
+                     figure_of(entry, "max_von_mises").text);
     }
     json_object_foreach (json_object_get(result, "probes"), name, entry) {
         print_probe(stream, name, entry);
@@ -192,7 +220,7 @@ void summary_print_result(FILE *stream, const char *title, const json_t *result)
         name = field_is(entry, "name", field_text(entry, "path")) ? "" : field_text(entry, "name");
         console_line(stream, "  Check     %s: %s%s%s",
                      json_is_true(json_object_get(entry, "passed")) ? "passed" : "FAILED", name,
-                     *name ? ": " : "", summary_check(entry).text);
+                     *name ? ": " : "", summary_check(result, entry).text);
     }
     summary_print_warnings(stream, result);
 }

@@ -1,10 +1,11 @@
-#include "client/junit.h"
+#include "client/report/junit.h"
 
 #include <stdlib.h>
 
 #include "client/encode.h"
 #include "client/field.h"
-#include "client/summary.h"
+#include "client/report/summary.h"
+#include "common/flags.h"
 
 static void escape(FILE *stream, const char *text)
 {
@@ -43,9 +44,19 @@ static void attribute(FILE *stream, const char *name, const char *value)
 
 struct counts {
     int tests;
-    int failures; /* a missed target or a failed check */
+    int failures; /* a missed target, a suspect result or a failed check */
     int errors;   /* no result, or no files */
 };
+
+/* The type of the failure that a result's `solve` case has, or NULL. A suspect result fails:
+ * GitLab shows no output of a case that passed, and Jenkins stays green for one that is skipped. */
+static const char *shortfall(const json_t *result)
+{
+    if (json_is_false(json_object_get(result, "target_met"))) {
+        return "target";
+    }
+    return flags_any_suspect(result) ? "suspect" : NULL;
+}
 
 static struct counts count_cases(const struct task *tasks, int count)
 {
@@ -53,7 +64,7 @@ static struct counts count_cases(const struct task *tasks, int count)
     for (const struct task *task = tasks; task < tasks + count; task++) {
         counts.tests += 1 + (task->mishap != NULL);
         counts.errors += (task_failure(task) != NULL) + (task->mishap != NULL);
-        counts.failures += json_is_false(json_object_get(task->document, "target_met"));
+        counts.failures += shortfall(task->document) != NULL;
         size_t i = 0;
         const json_t *check = NULL;
         json_array_foreach (json_object_get(task->document, "checks"), i, check) {
@@ -101,14 +112,34 @@ static void open_case(FILE *stream, json_t *taken, const struct task *task, cons
 }
 
 /* Some readers show the attribute, and others only the text. */
-static void print_problem(FILE *stream, const char *element, const char *type, const char *message)
+static void open_problem(FILE *stream, const char *element, const char *type, const char *message)
 {
     fprintf(stream, "      <%s", element);
     attribute(stream, "type", type);
     attribute(stream, "message", message);
     fputc('>', stream);
     print_line(stream, message);
+}
+
+static void print_problem(FILE *stream, const char *element, const char *type, const char *message)
+{
+    open_problem(stream, element, type, message);
     fprintf(stream, "</%s>\n", element);
+}
+
+/* One element for all the reasons, since Jenkins reads only a case's first. */
+static void print_shortfall(FILE *stream, const json_t *result)
+{
+    open_problem(stream, "failure", shortfall(result), summary_verdict(result).text);
+    size_t i = 0;
+    const json_t *flag = NULL;
+    json_array_foreach (json_object_get(result, "flags"), i, flag) {
+        if (flags_is_suspect(flag)) {
+            fputc('\n', stream);
+            print_line(stream, field_text(flag, "message"));
+        }
+    }
+    fputs("</failure>\n", stream);
 }
 
 static void print_summary(FILE *stream, const struct task *task)
@@ -143,8 +174,8 @@ static void print_suite(FILE *stream, json_t *taken, const struct task *task)
     open_case(stream, taken, task, "solve", seconds);
     if (failure) {
         print_problem(stream, "error", field_text(failure, "code"), field_text(failure, "message"));
-    } else if (json_is_false(json_object_get(task->document, "target_met"))) {
-        print_problem(stream, "failure", "target", summary_verdict(task->document).text);
+    } else if (shortfall(task->document)) {
+        print_shortfall(stream, task->document);
     }
     print_summary(stream, task);
     fputs("    </testcase>\n", stream);
@@ -162,7 +193,7 @@ static void print_suite(FILE *stream, json_t *taken, const struct task *task)
         open_case(stream, taken, task,
                   field_text(check, *field_text(check, "name") ? "name" : "path"), 0);
         if (!json_is_true(json_object_get(check, "passed"))) {
-            print_problem(stream, "failure", "check", summary_check(check).text);
+            print_problem(stream, "failure", "check", summary_check(task->document, check).text);
         }
         fputs("    </testcase>\n", stream);
     }
