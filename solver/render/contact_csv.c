@@ -4,6 +4,7 @@
 
 #include "render/emit.h"
 #include "render/render.h"
+#include "render/sides.h"
 
 /* End 2 f + k is corner k of contact face f. */
 struct curve_end {
@@ -83,17 +84,14 @@ static index_t point_of(const struct snapshot *s, index_t face, int k)
     return s->contact_faces[(size_t)face * (s->degree + 1) + k];
 }
 
-static void step_to(struct walk *walk, index_t index)
+static void step_to(struct walk *walk, index_t index, double length)
 {
     if (index == walk->last_point) {
         return;
     }
     const struct snapshot *s = walk->snapshot;
     const struct snapshot_contact_point *point = &s->contact_points[index];
-    if (walk->last_point >= 0) {
-        index_t last_node = s->contact_points[walk->last_point].node;
-        walk->arc_length += vec_distance(s->nodes[last_node], s->nodes[point->node]);
-    }
+    walk->arc_length += length;
     walk->last_point = index;
     write_name(walk->stream, s->contacts.names[point->contact]);
     emit_format(walk->stream, ",%d", walk->piece);
@@ -108,11 +106,19 @@ static void write_piece(struct walk *walk, index_t end)
     walk->last_point = -1;
     for (; end >= 0 && !walk->visited[end / 2]; end = walk->joined[end ^ 1]) {
         walk->visited[end / 2] = true;
-        step_to(walk, point_of(s, end / 2, end % 2));
-        if (s->degree == 2) {
-            step_to(walk, point_of(s, end / 2, 2));
+        index_t points[3] = {point_of(s, end / 2, end % 2), point_of(s, end / 2, 1 - end % 2),
+                             point_of(s, end / 2, s->degree)};
+        vec at[3];
+        for (int i = 0; i < 3; i++) {
+            at[i] = s->nodes[s->contact_points[points[i]].node];
         }
-        step_to(walk, point_of(s, end / 2, 1 - end % 2));
+        step_to(walk, points[0], 0);
+        if (s->degree == 2) {
+            step_to(walk, points[2], side_half_length(at[0], at[1], at[2]));
+            step_to(walk, points[1], side_half_length(at[1], at[0], at[2]));
+        } else {
+            step_to(walk, points[1], vec_distance(at[0], at[1]));
+        }
     }
     walk->piece++;
 }

@@ -5,6 +5,7 @@
 #include "render/legend.h"
 #include "render/raster.h"
 #include "render/render.h"
+#include "render/sides.h"
 
 enum {
     MARGIN = 24,
@@ -19,6 +20,7 @@ enum {
     OVERSAMPLING = 2, /* a picture's pixels along one of the page's */
     PATH_UNITS = 100, /* a polygon's units along one of the page's pixels */
     LINE_WEIGHTS = 6,
+    MAX_DIVISIONS = 12, /* of a curved edge */
 };
 
 /* In 3D, how far bodies move apart, as a part of their distance from the centre. */
@@ -42,6 +44,7 @@ struct map {
     struct view views[2];
     double scale;
     int height;
+    int divisions;
 };
 
 /* What is drawn: cells in 2D, outer faces in 3D. */
@@ -63,15 +66,38 @@ static vec project(const struct map *map, const struct view *view, vec point)
     return vec_step(view->offset, map->scale, turned);
 }
 
+/* Gives all six nodes, at degree 1 too. */
 static void project_triangle(const struct map *map, const struct view *view, index_t triangle,
-                             vec corners[3])
+                             vec corners[6])
 {
     const struct snapshot *s = map->snapshot;
     const index_t *nodes =
         (s->dim == 2 ? s->cells : s->faces) + (size_t)triangle * basis_size(2, s->degree);
     vec shift = map->body_shift[s->cell_body[triangle_cell(s, triangle)]];
-    for (int i = 0; i < 3; i++) {
-        corners[i] = project(map, view, vec_add(s->nodes[nodes[i]], shift));
+    for (int i = 0; i < 6; i++) {
+        corners[i] = i < 3 * s->degree
+                         ? project(map, view, vec_add(s->nodes[nodes[i]], shift))
+                         : vec_scale(0.5, vec_add(corners[i - 3], corners[(i - 2) % 3]));
+    }
+}
+
+static bool is_curved(const vec triangle[6])
+{
+    return side_greatest_bend(triangle) > 1e-6 * vec_distance(triangle[0], triangle[1]);
+}
+
+static vec lattice_point(int i, int j, int divisions)
+{
+    return vec_scale(1.0 / divisions, (vec){{divisions - i - j, i, j}});
+}
+
+static void include_triangle(struct box *box, const vec triangle[6])
+{
+    int divisions = is_curved(triangle) ? MAX_DIVISIONS : 1;
+    for (int i = 0; i <= divisions; i++) {
+        for (int j = 0; i + j <= divisions; j++) {
+            box_include(box, side_triangle_point(triangle, lattice_point(i, j, divisions)));
+        }
     }
 }
 
@@ -115,19 +141,22 @@ static struct view view_from(vec direction)
 static void fit_views(struct map *map)
 {
     struct box seen[2] = {box_empty(), box_empty()};
+    double bend = 0;
     map->scale = 1;
     for (int v = 0; v < map->view_count; v++) {
         for (index_t triangle = 0; triangle < triangle_count(map->snapshot); triangle++) {
-            vec corners[3];
+            vec corners[6];
             project_triangle(map, &map->views[v], triangle, corners);
-            for (int i = 0; i < 3; i++) {
-                box_include(&seen[v], corners[i]);
-            }
+            include_triangle(&seen[v], corners);
+            bend = fmax(bend, side_greatest_bend(corners));
         }
     }
     vec size = vec_sub(seen[0].max, seen[0].min);
     double width = (double)(PLOT_WIDTH + MARGIN) / map->view_count - MARGIN;
     map->scale = fmin(width / size.c[0], MAX_PLOT_HEIGHT / size.c[1]);
+    /* Chords miss by bend / n^2, which is kept under half a pixel. One n for all leaves no cracks.
+     */
+    map->divisions = (int)fmin(MAX_DIVISIONS, 1 + sqrt(2 * OVERSAMPLING * map->scale * bend));
     map->height = (int)fmin(MAX_PLOT_HEIGHT, fmax(MIN_PLOT_HEIGHT, ceil(map->scale * size.c[1])));
     for (int v = 0; v < map->view_count; v++) {
         vec middle = {{v * (width + MARGIN) + width / 2, map->height / 2.0}};
@@ -158,6 +187,13 @@ static bool lay_out(struct map *map)
     for (index_t node = 0; node < s->node_count; node++) {
         box_include(&map->box, s->nodes[node]);
     }
+    for (index_t i = 0; s->degree == 2 && i < triangle_count(s); i++) {
+        vec triangle[6];
+        for (int k = 0; k < 6; k++) {
+            triangle[k] = s->nodes[(s->dim == 2 ? s->cells : s->faces)[(size_t)6 * i + k]];
+        }
+        include_triangle(&map->box, triangle);
+    }
     if (!separate_bodies(map)) {
         return false;
     }
@@ -183,19 +219,41 @@ static int level_of(const struct map *map, index_t triangle)
     return legend_level(map->legend, s->cell_error[triangle_cell(s, triangle)]);
 }
 
+static void draw_piece(const struct map *map, struct raster *raster, const vec triangle[6],
+                       int level, const vec within[3])
+{
+    struct raster_piece piece = {.whole = triangle};
+    for (int k = 0; k < 3; k++) {
+        piece.within[k] = within[k];
+        piece.corners[k] = side_triangle_point(triangle, within[k]);
+    }
+    vec light = vec_unit((vec){{-0.3, -0.6, 1}});
+    vec normal = vec_unit(doubled_area(piece.corners));
+    double brightness = map->snapshot->dim == 2 ? 1 : 0.74 + 0.26 * fabs(vec_dot(normal, light));
+    piece.colour = legend_colour(level, brightness);
+    raster_draw(raster, &piece);
+}
+
 static void draw_view(const struct map *map, const struct view *view, struct raster *raster)
 {
-    vec light = vec_unit((vec){{-0.3, -0.6, 1}});
     for (index_t triangle = 0; triangle < triangle_count(map->snapshot); triangle++) {
-        vec corners[3];
-        project_triangle(map, view, triangle, corners);
-        vec normal = vec_unit(doubled_area(corners));
-        double brightness =
-            map->snapshot->dim == 2 ? 1 : 0.74 + 0.26 * fabs(vec_dot(normal, light));
-        for (int i = 0; i < 3; i++) {
-            corners[i] = vec_scale(OVERSAMPLING, corners[i]);
+        vec nodes[6];
+        project_triangle(map, view, triangle, nodes);
+        for (int i = 0; i < 6; i++) {
+            nodes[i] = vec_scale(OVERSAMPLING, nodes[i]);
         }
-        raster_triangle(raster, corners, legend_colour(level_of(map, triangle), brightness));
+        int level = level_of(map, triangle);
+        int n = is_curved(nodes) ? map->divisions : 1;
+        for (int i = 0; i < n; i++) {
+            for (int j = 0; i + j < n; j++) {
+                vec cell[4] = {lattice_point(i, j, n), lattice_point(i + 1, j, n),
+                               lattice_point(i, j + 1, n), lattice_point(i + 1, j + 1, n)};
+                draw_piece(map, raster, nodes, level, cell);
+                if (i + j + 1 < n) {
+                    draw_piece(map, raster, nodes, level, cell + 1);
+                }
+            }
+        }
     }
 }
 
@@ -217,14 +275,24 @@ static bool write_picture(struct map *map)
     return ok;
 }
 
-static void write_path_points(FILE *stream, const vec *points, int count)
+static void write_path_point(FILE *stream, char before, vec point)
 {
-    for (int i = 0; i < count; i++) {
-        emit_char(stream, i == 0 ? 'M' : ' ');
-        emit_integer(stream, lround(PATH_UNITS * points[i].c[0]));
-        emit_char(stream, ' ');
-        emit_integer(stream, lround(PATH_UNITS * points[i].c[1]));
+    emit_char(stream, before);
+    emit_integer(stream, lround(PATH_UNITS * point.c[0]));
+    emit_char(stream, ' ');
+    emit_integer(stream, lround(PATH_UNITS * point.c[1]));
+}
+
+/* A quadratic edge is a Bézier curve. The path's last command need not be repeated. */
+static void write_path_edge(FILE *stream, vec start, vec end, vec middle, char *command)
+{
+    vec bend = side_bend(start, end, middle);
+    bool is_curve = PATH_UNITS * vec_norm(bend) > 0.5;
+    if (is_curve) {
+        write_path_point(stream, 'Q', vec_add(middle, bend));
     }
+    write_path_point(stream, !is_curve && *command == 'Q' ? 'L' : ' ', end);
+    *command = is_curve ? 'Q' : 'L';
 }
 
 /* One path for each colour and weight of line; small cells get thin lines, to show their colour. */
@@ -233,7 +301,7 @@ static bool write_polygons(struct map *map)
     index_t count = map->snapshot->cell_count;
     int32_t *styles = NULL;
     struct groups paths;
-    vec corners[3];
+    vec corners[6];
     if (!POOL_ARRAY(&map->pool, styles, count)) {
         return false;
     }
@@ -259,7 +327,12 @@ static bool write_polygons(struct map *map)
                     ldexp(0.4 * PATH_UNITS, style % LINE_WEIGHTS + 1 - LINE_WEIGHTS));
         for (index_t i = paths.start[style]; i < paths.start[style + 1]; i++) {
             project_triangle(map, map->views, paths.items[i], corners);
-            write_path_points(map->stream, corners, 3);
+            write_path_point(map->stream, 'M', corners[0]);
+            char command = 'L';
+            for (int k = 0; k < (is_curved(corners) ? 3 : 2); k++) {
+                write_path_edge(map->stream, corners[k], corners[(k + 1) % 3], corners[3 + k],
+                                &command);
+            }
             emit_char(map->stream, 'z');
         }
         emit_text(map->stream, "\"/>\n");
@@ -277,15 +350,19 @@ static void write_outlines(const struct map *map, bool over_picture)
                 "stroke-linecap=\"round\" d=\"",
                 1.0 / PATH_UNITS, 0.7 * PATH_UNITS);
     for (index_t face = 0; face < s->face_count; face++) {
-        vec ends[2];
-        for (int i = 0; i < 2; i++) {
+        vec ends[3];
+        for (int i = 0; i <= s->degree; i++) {
             ends[i] = project(map, map->views, s->nodes[s->faces[face * (s->degree + 1) + i]]);
             for (int axis = 0; over_picture && axis < 2; axis++) {
                 ends[i].c[axis] = round(OVERSAMPLING * ends[i].c[axis]) / OVERSAMPLING;
             }
         }
         if (vec_distance(ends[0], ends[1]) > 0) {
-            write_path_points(map->stream, ends, 2);
+            vec middle = vec_scale(0.5, vec_add(ends[0], ends[1]));
+            bool is_seen = s->degree == 2 && (!over_picture || vec_distance(ends[2], middle) > 1);
+            write_path_point(map->stream, 'M', ends[0]);
+            write_path_edge(map->stream, ends[0], ends[1], is_seen ? ends[2] : middle,
+                            &(char){'L'});
         }
     }
     emit_text(map->stream, "\"/>\n");

@@ -36,18 +36,17 @@ static double side(vec a, vec b, double x, double y)
 }
 
 struct triangle {
-    const vec *corners;
+    const struct raster_piece *piece;
     double doubled_area;
     double heights[3];
     double edge_strength;
-    uint32_t colour;
 };
 
 static void draw_pixel(struct raster *raster, const struct triangle *triangle, int x, int y)
 {
-    const vec *corners = triangle->corners;
+    const vec *corners = triangle->piece->corners;
     double depth = 0;
-    double edge_distance = INFINITY;
+    vec within = {{0}};
     for (int i = 0; i < 3; i++) {
         double weight = side(corners[(i + 1) % 3], corners[(i + 2) % 3], x + 0.5, y + 0.5) /
                         triangle->doubled_area;
@@ -55,17 +54,21 @@ static void draw_pixel(struct raster *raster, const struct triangle *triangle, i
             return;
         }
         depth += weight * corners[i].c[2];
-        edge_distance = fmin(edge_distance, weight * triangle->heights[i]);
+        within = vec_step(within, weight, triangle->piece->within[i]);
     }
     float *nearest = &raster->depth[y * raster->width + x];
     if (depth < *nearest) {
         return;
     }
     *nearest = (float)depth;
+    double edge_distance = INFINITY;
+    for (int i = 0; i < 3; i++) {
+        edge_distance = fmin(edge_distance, within.c[i] * triangle->heights[i]);
+    }
     double whiteness = triangle->edge_strength * fmax(0, 1 - edge_distance);
     uint8_t *pixel = raster->rows + row_size(raster) * y + 1 + 3 * x;
     for (int i = 0; i < 3; i++) {
-        double value = triangle->colour >> (16 - 8 * i) & 255;
+        double value = triangle->piece->colour >> (16 - 8 * i) & 255;
         pixel[i] = (uint8_t)(value + whiteness * (255 - value));
     }
 }
@@ -76,12 +79,13 @@ static int first_pixel(double coordinate, int size)
     return (int)fmin(size, fmax(0, ceil(coordinate - 0.5)));
 }
 
-void raster_triangle(struct raster *raster, const vec corners[3], uint32_t colour)
+void raster_draw(struct raster *raster, const struct raster_piece *piece)
 {
+    const vec *corners = piece->corners;
+    const vec *whole = piece->whole;
     struct triangle triangle = {
-        .corners = corners,
+        .piece = piece,
         .doubled_area = side(corners[0], corners[1], corners[2].c[0], corners[2].c[1]),
-        .colour = colour,
     };
     if (!isnormal(triangle.doubled_area)) {
         return;
@@ -89,9 +93,10 @@ void raster_triangle(struct raster *raster, const vec corners[3], uint32_t colou
     struct box box = box_empty();
     double lowest = INFINITY;
     for (int i = 0; i < 3; i++) {
-        vec edge = vec_sub(corners[(i + 1) % 3], corners[(i + 2) % 3]);
+        vec edge = vec_sub(whole[(i + 1) % 3], whole[(i + 2) % 3]);
         edge.c[2] = 0;
-        triangle.heights[i] = fabs(triangle.doubled_area) / vec_norm(edge);
+        triangle.heights[i] =
+            fabs(side(whole[0], whole[1], whole[2].c[0], whole[2].c[1])) / vec_norm(edge);
         lowest = fmin(lowest, triangle.heights[i]);
         box_include(&box, corners[i]);
     }

@@ -42,6 +42,14 @@ def table(folder):
         return list(csv.DictReader(file))
 
 
+def picture(path):
+    link = ElementTree.parse(path).find(f".//{SVG}image").get("{http://www.w3.org/1999/xlink}href")
+    png = base64.b64decode(link.removeprefix("data:image/png;base64,"), validate=True)
+    width, height = struct.unpack_from(">II", png, 16)
+    rows = np.frombuffer(zlib.decompress(png[41:]), np.uint8).reshape(height, 1 + 3 * width)
+    return rows[:, 1:].reshape(height, width, 3)
+
+
 def test_writes_the_named_files_or_the_usual_ones(run, render):
     assert run(encode(box_step()), "mesh.json", "mesh.stl").returncode == 2
     assert [path.name for path in render(box_step(), "error.svg").iterdir()] == ["error.svg"]
@@ -180,12 +188,40 @@ def test_the_map_gives_the_worst_cell_the_legends_top_colour(render):
 def test_a_large_or_solid_map_is_a_small_picture(render, dim, divisions):
     path = render(box_step(dim, 1, divisions), "error.svg") / "error.svg"
     assert path.stat().st_size < 500_000
-    link = ElementTree.parse(path).find(f".//{SVG}image").get("{http://www.w3.org/1999/xlink}href")
-    png = base64.b64decode(link.removeprefix("data:image/png;base64,"), validate=True)
-    width, height = struct.unpack_from(">II", png, 16)
-    rows = np.frombuffer(zlib.decompress(png[41:]), np.uint8).reshape(height, 1 + 3 * width)
-    pixels = rows[:, 1:].reshape(height, width, 3)
+    pixels = picture(path)
+    height, width, _ = pixels.shape
     # No pixel falls between the triangles.
     middle = pixels[height // 3 : 2 * height // 3, 3 * width // 16 : 5 * width // 16]
     assert (middle.min(axis=2) < 255).all()
     assert (pixels[0, 0] == 255).all()
+
+
+def sector(dim, degree=2, divisions=3):
+    """Radii 1 and 2, between angles of ±1.5."""
+    step = box_step(dim, degree, divisions)
+    radius, angle = 1 + step["nodes"][:, 0], 3 * step["nodes"][:, 1] - 1.5
+    step["nodes"][:, :2] = np.c_[radius * np.cos(angle), radius * np.sin(angle)]
+    return step
+
+
+def test_the_table_measures_along_curves(render):
+    """The chords through the nodes would make 10.91."""
+    assert float(table(render(sector(2)))[-1]["arc_length"]) == pytest.approx(11, abs=0.01)
+
+
+def test_the_map_outlines_curves(render):
+    page = ElementTree.parse(render(sector(2)) / "error.svg")
+    outline = page.find(f".//{SVG}path[@stroke='#111']").get("d")
+    arcs = [edge.replace("Q", " ").split() for edge in outline.split("M") if "Q" in edge]
+    controls = np.array(arcs, float).reshape(6, 3, 2)
+    points = np.einsum("tk,ekx->etx", [[9, 6, 1], [4, 8, 4], [16, 0, 0]], controls) / 16
+    (left, top), (_, bottom) = controls[:, ::2].min((0, 1)), controls[:, ::2].max((0, 1))
+    scale = (bottom - top) / (4 * np.sin(1.5))
+    radii = np.linalg.norm(points - [left - scale * np.cos(1.5), (top + bottom) / 2], axis=2)
+    assert radii / scale == pytest.approx(np.round(radii / scale), rel=3e-3)
+    assert all("Q" in path.get("d") for path in page.findall(".//*[@id='cells']/*"))
+
+
+def test_the_picture_of_a_coarse_solid_is_that_of_a_fine_one(render):
+    coarse, fine = (picture(render(step) / "error.svg").min(axis=2) < 255 for step in (sector(3), sector(3, 1, 24)))
+    assert (coarse != fine).sum() < 0.01 * fine.sum()
