@@ -91,3 +91,29 @@ void test("each section of a square crosses all of it, also along its rim", () =
     run.forEach(({ position, pressure }) => near(pressure, 1 + position.x));
   }
 });
+
+void test("distance along a curved contact is measured on the curve", () => {
+  const onCircle = (degrees: number, z: number) => [
+    Math.cos((degrees * Math.PI) / 180),
+    Math.sin((degrees * Math.PI) / 180),
+    z,
+  ];
+  const points = [0, 1, 2].flatMap((z) => [0, 30, 60].map((degrees) => onCircle(degrees, z)));
+  const curved = (dim: number, faces: number[][]) => {
+    const view = viewOf(points, faces);
+    Object.assign(view.contact, { dim, degree: 2 });
+    return view;
+  };
+  const strip = curved(2, [
+    [0, 2, 8, 1, 5, 4],
+    [0, 8, 6, 4, 7, 3],
+  ]);
+  for (const { runs } of [
+    contactLine(curved(1, [[0, 2, 1]]), 0),
+    contactLine(strip, 0, { axis: 2, at: 0.7, through: "" }),
+  ]) {
+    assert.equal(runs.length, 1);
+    // The parabola is 1.0460 long; the chords through its nodes make 1.0353.
+    assert.ok(Math.abs(runs[0][runs[0].length - 1].abscissa - 1.046) < 1e-3);
+  }
+});

@@ -96,6 +96,32 @@ for (const degree of [1, 2]) {
   });
 }
 
+/** Edge 12 bulges to (0.7, 0.7), adding 2/3 of its chord times its height to the triangle 012. */
+function bulging(dim: number): Simplices {
+  const simplex = unitSimplex(dim, 2);
+  simplex.position.set([0.7, 0.7], 3 * (dim + 2));
+  return simplex;
+}
+
+/** Eight chords cut 1/64 off a parabolic segment. */
+const BULGING_AREA = 0.5 + (2 / 3) * 0.4 * (1 - 1 / 64);
+
+void test("a curved triangle is drawn out to its curve, and fields keep their range", () => {
+  const patch = surfacePatch(bulging(2), new Set());
+  near(areaOf(patch), BULGING_AREA);
+  const field = sampleNodes(patch, Float32Array.of(1, 0, 0, 0, 0, 0), 1, "field");
+  assert.deepEqual([Math.min(...field), Math.max(...field)], [0, 1]);
+  const states = sampleNodes(patch, Float32Array.of(1, 3, 3, 1, 3, 1), 1, "state");
+  assert.deepEqual(new Set(states), new Set([1, 3]));
+});
+
+void test("a section follows a curved cell, also where it passes beyond every node", () => {
+  near(areaOf(cutPatch(bulging(3), new Set(), { axis: 2, at: 0, side: 1 }, 8)), BULGING_AREA);
+  const lopsided = bulging(3);
+  lopsided.position[3 * 5] = 1; // edge 12 now reaches x = 1.125
+  assert.ok(areaOf(cutPatch(lopsided, new Set(), { axis: 0, at: 1.05, side: 1 }, 8)) > 0);
+});
+
 void test("a view of another version, or no view at all, is refused", () => {
   const bytes = (text: string) => Uint8Array.from(text, (c) => c.charCodeAt(0)).buffer;
   assert.throws(

@@ -1,6 +1,7 @@
 /** A contact's tractions along a line: the contact itself in 2D, and a section of it in 3D. */
 import { Box3, Triangle, Vector3 } from "three";
 import { chain } from "../common/chain";
+import { divisionsFor, EDGES } from "../view/lattice";
 import { linearPieces } from "../view/patch";
 import type { ContactSurface, View } from "../view/view-file";
 
@@ -44,12 +45,51 @@ function sampleAt(surface: ContactSurface, point: number): Sample {
   };
 }
 
+/** Curved faces are not cut into more pieces than this. */
+const MOST_PIECES = 10_000;
+
+/**
+ * Cuts a quadratic face into linear pieces, halving its edges `times` more than its nodes do. The
+ * positions follow the curve, and the values stay linear between nodes.
+ */
+function divide(nodes: Sample[], dim: number, times: number): Sample[][] {
+  const edges = EDGES.slice(0, nodes.length - dim - 1);
+  const parents = [...Array.from({ length: dim + 1 }, (_, i) => [i, i]), ...edges];
+  const bends = edges.map(([a, b], edge) =>
+    nodes[a].position
+      .clone()
+      .add(nodes[b].position)
+      .multiplyScalar(-0.5)
+      .add(nodes[dim + 1 + edge].position),
+  );
+  // A piece's edge runs along one of the face's, and has a quarter of its bend.
+  const middle = (a: number, b: number): Sample => {
+    const all = [...parents[a], ...parents[b]];
+    const odd = (corner: number) => all.filter((other) => other === corner).length % 2 === 1;
+    const position = nodes[a].position.clone().add(nodes[b].position).multiplyScalar(0.5);
+    position.addScaledVector(bends[edges.findIndex((ends) => ends.every(odd))], 0.25);
+    return { ...blend(nodes[a], nodes[b], 0.5), position };
+  };
+  return linearPieces({ dim, degree: edges.length > 0 ? 2 : 1 }).flatMap((piece) => {
+    const corners = piece.map((local) => nodes[local]);
+    return times > 0
+      ? divide([...corners, ...edges.map(([a, b]) => middle(piece[a], piece[b]))], dim, times - 1)
+      : [corners];
+  });
+}
+
 /** The contact's linear segments or triangles. */
 function piecesOf(surface: ContactSurface, contact: number): Sample[][] {
-  return Array.from(surface.body, (_, face) => surface.nodes.subarray(face * surface.width))
+  const { dim, width, nodes } = surface;
+  const times = Math.log2(divisionsFor(surface, MOST_PIECES)) - 1;
+  return Array.from(surface.body, (_, face) => nodes.subarray(face * width, (face + 1) * width))
     .filter((points) => surface.contact[points[0]] === contact)
     .flatMap((points) =>
-      linearPieces(surface).map((piece) => piece.map((local) => sampleAt(surface, points[local]))),
+      divide(
+        Array.from(points, (point) => sampleAt(surface, point)),
+        dim,
+        times,
+      ),
     );
 }
 

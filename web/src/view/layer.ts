@@ -59,7 +59,7 @@ export class Layer {
     this.values.set(
       field.place === "element"
         ? sampleElements(this.patch, values)
-        : sampleNodes(this.patch, values, 1),
+        : sampleNodes(this.patch, values, 1, field.palette === "state" ? "state" : "field"),
     );
     this.mesh.geometry.getAttribute("value").needsUpdate = true;
     this.field = field;

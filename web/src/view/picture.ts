@@ -4,7 +4,7 @@ import type { Object3D } from "three";
 import { type Range, rangeOf } from "../common/range";
 import { deformedBounds } from "./extent";
 import { Layer } from "./layer";
-import { cutPatch, type Patch, type Plane, surfacePatch } from "./patch";
+import { cutPatch, type Patch, type Plane, surfaceDivisions, surfacePatch } from "./patch";
 import type { Settings } from "./settings";
 import type { View } from "./view-file";
 
@@ -50,11 +50,13 @@ export function usePicture(view: View, volume: View | undefined, settings: Setti
     view,
     useMemo(() => (onContact ? surfacePatch(view.contact, new Set()) : null), [view, onContact]),
   );
+  const divisions = useMemo(() => surfaceDivisions(view.elements), [view]);
   const section = useLayer(
     volume,
     useMemo(
-      () => (volume && plane && !onContact ? cutPatch(volume.elements, hidden, plane) : null),
-      [volume, hidden, plane, onContact],
+      () =>
+        volume && plane && !onContact ? cutPatch(volume.elements, hidden, plane, divisions) : null,
+      [volume, hidden, plane, onContact, divisions],
     ),
   );
 
