@@ -11,6 +11,9 @@ enum {
 /* A shape with more unknowns must take in this many times the area of a simpler one. */
 static const double margin = 1.1;
 
+/* Radians from its seed, beyond which no region fits by chance. */
+static const double osculating_turn = 0.6;
+
 struct search {
     struct region_work work;
     struct region regions[REVOLVED_KINDS];
@@ -56,6 +59,20 @@ static bool is_enclosed(const struct region_work *work, const struct region *reg
     return true;
 }
 
+/* Within six digits, any smooth surface is some torus for a little way. Such a region ends where
+ * the miss has crept past the slack, and a true one where the curvature jumps. */
+static bool is_osculating(struct region_work *work, const struct region *region)
+{
+    const struct skin_plate *plates = work->skin->plates;
+    const index_t *items = region->plates.items;
+    for (index_t i = 0; i < region->plates.count; i++) {
+        if (vec_distance(plates[items[i]].normal, plates[items[0]].normal) > osculating_turn) {
+            return false;
+        }
+    }
+    return region_fades_out(work, region);
+}
+
 /* On any surface of revolution two rings of nodes lie on a cone, and three on a torus. Such a band
  * counts only if it is all that there is, and a torus only if mid-side nodes show it to be round.
  */
@@ -67,7 +84,7 @@ static bool is_proved(struct region_work *work, const struct region *region, boo
     }
     region_load(work, region);
     struct surface surface = revolved_surface(&region->shape);
-    if (!isfinite(surface.radius + surface.ring_radius)) {
+    if (!isfinite(surface.radius + surface.ring_radius) || is_osculating(work, region)) {
         return false;
     }
     if (kind == REVOLVED_SPHERE) {

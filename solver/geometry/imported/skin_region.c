@@ -17,6 +17,9 @@ static const double straight_slack = 2.5;
  */
 static const double least_slack_share = 0.02;
 
+/* In slacks. */
+static const double near_miss = 50;
+
 static struct revolved_sample middle_of(const struct skin *skin, index_t face, int edge)
 {
     vec bend = skin->imported->faces[face].bends[edge];
@@ -131,6 +134,22 @@ static void take_plates(struct region_work *work, struct region *region, double 
         }
     }
     level_slacks(work);
+}
+
+bool region_fades_out(struct region_work *work, const struct region *region)
+{
+    double least_slack = level_slacks(work);
+    int balance = 0;
+    for (index_t i = 0; i < region->plates.count; i++) {
+        SKIN_EACH_RIDGE (ridge, work->skin, region->plates.items[i]) {
+            index_t plate = region_candidate(work, ridge);
+            if (plate >= 0) {
+                balance +=
+                    lies_on(work->skin, plate, &region->shape, near_miss, least_slack) ? 1 : -1;
+            }
+        }
+    }
+    return balance > 0;
 }
 
 static index_t size_of(const struct skin *skin, index_t plate)

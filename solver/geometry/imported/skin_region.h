@@ -25,6 +25,9 @@ void region_load(struct region_work *work, const struct region *region);
 /* The plate beyond a ridge, if the loaded region could take it, or -1. */
 index_t region_candidate(const struct region_work *work, index_t ridge);
 
+/* Whether most of the plates round the loaded region only just miss its shape. */
+bool region_fades_out(struct region_work *work, const struct region *region);
+
 /* Fits the region's kind of shape round a plate, and takes in all that lies on it. Leaves no plates
  * if nothing fits. */
 void region_grow(struct region_work *work, struct region *region, index_t seed);

@@ -113,6 +113,35 @@ static void pyramids_and_collapsed_hexahedra_in_a_deck(void **state)
     }
 }
 
+/* One corner of a cube is drawn out so far that the opposite one cannot see all its faces. */
+static vec drawn_out(vec at)
+{
+    at.c[1] *= 1 + 2 * at.c[0] * at.c[2];
+    return at;
+}
+
+static void a_centre_node_and_its_edges_follow_the_map(void **state)
+{
+    (void)state;
+    vec places[9] = {[8] = {{0.5, 0.5, 0.5}}};
+    vec corners[8];
+    for (int i = 0; i < 8; i++) {
+        places[i] = (vec){{i % 4 == 1 || i % 4 == 2, i % 4 >= 2, i >= 4}};
+        corners[i] = drawn_out(places[i]);
+    }
+    bent_axis = 1;
+    const struct job_mesh *mesh = read_element("C3D20", corners, "01234567", HEXAHEDRON_EDGES);
+    assert_int_equal(mesh->node_count, 9);
+    assert_near(vec_distance(mesh->nodes[8], bend(drawn_out(places[8]))), 0, 1e-14);
+    for (index_t i = 0; i < 6 * mesh->cell_count; i++) {
+        index_t a = mesh->cells[i / 6 * 4 + job_mesh_edge_end(i % 6, 0)];
+        index_t b = mesh->cells[i / 6 * 4 + job_mesh_edge_end(i % 6, 1)];
+        vec middle = vec_step(mesh->bends[i], 0.5, vec_add(mesh->nodes[a], mesh->nodes[b]));
+        vec exact = bend(drawn_out(vec_scale(0.5, vec_add(places[a], places[b]))));
+        assert_near(vec_distance(middle, exact), 0, 1e-14);
+    }
+}
+
 static vec turn(vec at)
 {
     return (vec){
@@ -182,6 +211,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_kind_follows_a_quadratic_map),
         cmocka_unit_test(pyramids_and_collapsed_hexahedra_in_a_deck),
+        cmocka_unit_test(a_centre_node_and_its_edges_follow_the_map),
         cmocka_unit_test(rounding_bends_no_flat_side),
         cmocka_unit_test(probes_are_placed_in_the_curved_cell),
         cmocka_unit_test(a_shifted_node_is_straight_and_a_stray_one_is_refused),

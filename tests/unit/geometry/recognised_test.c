@@ -268,6 +268,21 @@ static void other_shapes_get_patches_that_converge(void **state)
     }
 }
 
+static void no_shape_is_fitted_by_chance_to_rounded_nodes(void **state)
+{
+    (void)state;
+    for (int form = 0; form < 4; form++) {
+        dim = 2 + form / 2;
+        mesh_model(dim == 2 ? KERNEL(0.03) "Disk(1)={0,0,0,1};"
+                            : KERNEL(0.12) "Sphere(1)={0,0,0,1};",
+                   dim, 1 + form % 2);
+        move_nodes(stretch);
+        recognise(true, true);
+        assert_int_equal(shape->imported.fits.count, 0);
+        assert_int_equal(survey(ellipsoid).counts[SHAPE_FLAT], 0);
+    }
+}
+
 /* The top runs through these points, from right to left. */
 #define ROOF(points, last)                                                                         \
     "p[]={" points "}; For i In {0:" #last "}\n Point(i+1)={p[2*i],p[2*i+1],0}; \nEndFor\n"        \
@@ -387,6 +402,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(exact_shapes_are_found_at_either_order),
         cmocka_unit_test(other_shapes_get_patches_that_converge),
+        cmocka_unit_test(no_shape_is_fitted_by_chance_to_rounded_nodes),
         cmocka_unit_test(shallow_corners_are_no_curves),
         cmocka_unit_test(a_circle_finer_than_its_rounding_is_still_a_circle),
         cmocka_unit_test(outside_contacts_facets_stay_and_get_smooth_normals),
