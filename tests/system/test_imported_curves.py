@@ -20,7 +20,12 @@ def quarter_ring(inner, outer, order, sectors):
     for number, corner in enumerate(np.ndindex(2, sectors), 1):
         i, j = order * np.array(corner)[:, None] + places * order // 2
         lines.append(", ".join(map(str, [number, *label[i, j]])))
-    for name, nodes in {"in": label[0], "out": label[-1], "x": label[:, 0], "y": label[:, -1]}.items():
+    for name, nodes in {
+        "in": label[0],
+        "out": label[-1],
+        "x": label[:, 0],
+        "y": label[:, -1],
+    }.items():
         lines += [f"*NSET, NSET={name}", ", ".join(map(str, nodes))]
     return {"text": "\n".join(lines)}
 
@@ -34,7 +39,10 @@ def press_fit(order):
             {"name": name, "material": "steel", "geometry": {"mesh": {"file": name}}}
             for name in ("shaft", "hub")
         ],
-        "files": {"shaft": quarter_ring(10, 20.01, order, 8 // order), "hub": quarter_ring(20, 40, order, 6 // order)},
+        "files": {
+            "shaft": quarter_ring(10, 20.01, order, 8 // order),
+            "hub": quarter_ring(20, 40, order, 6 // order),
+        },
         "supports": [
             {"on": ["shaft.x", "hub.x"], "displacement": {"y": 0}},
             {"on": ["shaft.y", "hub.y"], "displacement": {"x": 0}},

@@ -223,5 +223,8 @@ def test_the_map_outlines_curves(render):
 
 
 def test_the_picture_of_a_coarse_solid_is_that_of_a_fine_one(render):
-    coarse, fine = (picture(render(step) / "error.svg").min(axis=2) < 255 for step in (sector(3), sector(3, 1, 24)))
+    coarse, fine = (
+        picture(render(step) / "error.svg").min(axis=2) < 255
+        for step in (sector(3), sector(3, 1, 24))
+    )
     assert (coarse != fine).sum() < 0.01 * fine.sum()

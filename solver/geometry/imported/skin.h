@@ -54,7 +54,7 @@ struct skin {
 
 /* Each ridge of each face of a plate. */
 #define SKIN_EACH_RIDGE(ridge, skin, plate)                                                        \
-    for (index_t at_ = (skin)->plates[plate].first * (skin)->dim, ridge = 0;                       \
+    for (index_t at_ = (skin)->plates[plate].first * (skin)->dim, (ridge) = 0;                     \
          at_ < (skin)->plates[plate].end * (skin)->dim &&                                          \
          ((ridge) = (skin)->members[at_ / (skin)->dim] * (skin)->dim + at_ % (skin)->dim) >= 0;    \
          at_++)
