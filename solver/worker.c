@@ -6,8 +6,10 @@
 #include "base/dense.h"
 #include "base/file.h"
 #include "base/memory.h"
+#include "geometry/cad.h"
 #include "geometry/shape.h"
 #include "job/parse.h"
+#include "result/crash_note.h"
 #include "result/journal.h"
 
 enum {
@@ -121,6 +123,8 @@ static int run(const struct order *order, FILE *progress)
         .memory = fmin(order->memory, memory_ceiling()),
         .seconds = order->seconds,
     };
+    crash_note_start(order->folder, EXIT_FAILED);
+    cad_set_watcher(crash_note_set);
     struct job *job = NULL;
     struct error failure = {0};
     bool solved = load_job(order->folder, &job, &failure) && journal_solve(job, &options, &failure);

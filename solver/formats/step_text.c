@@ -1,65 +1,109 @@
 #include "formats/step_text.h"
 
-#include <ctype.h>
 #include <string.h>
 
+#include "formats/labels.h"
 #include "json/budget.h"
 #include "json/node.h"
 
-/* The text in capitals without blanks. Strings and comments stay in, so that nothing depends on
- * telling them from code just as OpenCASCADE does. */
-static char *squeeze(struct pool *pool, struct job_bytes bytes)
+/* Moves on to a word. */
+static bool find_word(struct step_tokens *tokens, const char *word)
 {
-    char *squeezed = budget_alloc(pool, bytes.size + 1, 1);
-    char *next = squeezed;
-    for (size_t i = 0; squeezed && i < bytes.size; i++) {
-        if ((unsigned char)bytes.data[i] > ' ') {
-            *next++ = (char)toupper((unsigned char)bytes.data[i]);
-        }
+    while (tokens->kind != STEP_END && !step_token_is(tokens, word)) {
+        step_tokens_next(tokens);
     }
-    return squeezed;
+    return tokens->kind != STEP_END;
 }
 
-/* The first entity that can name another file, by its long or short name, or NULL. */
-static const char *external_reference(const char *squeezed)
+/* OpenCASCADE opens the files that an assembly refers to. These entities, by their long and short
+ * names, can name one. They are sought in the very text that it will read, strings and all. */
+static bool check_alone(const char *plain, struct error *error)
 {
-    const char *const *entity =
-        JOB_WORDS("DOCUMENT_FILE", "DCMFL", "APPLIED_EXTERNAL_IDENTIFICATION_ASSIGNMENT", "AEIA",
-                  "PRODUCT_DEFINITION_WITH_ASSOCIATED_DOCUMENTS", "PDWAD");
-    for (; *entity; entity++) {
-        size_t length = strlen(*entity);
-        for (const char *at = strstr(squeezed, *entity); at; at = strstr(at + length, *entity)) {
-            if (at[length] == '(' || at[length] == '/') {
-                return *entity;
-            }
+    const char *const *names = JOB_WORDS(
+        "DOCUMENT_FILE(", "DCMFL(", "APPLIED_EXTERNAL_IDENTIFICATION_ASSIGNMENT(", "AEIA(",
+        "PRODUCT_DEFINITION_WITH_ASSOCIATED_DOCUMENTS(", "PDWAD(", "REFERENCE;\n");
+    for (; *names; names++) {
+        if (strstr(plain, *names)) {
+            return error_fail(error, ERROR_INVALID_JOB,
+                              "the STEP file refers to other files (%.*s); export it as one file, "
+                              "without external references",
+                              (int)strcspn(*names, "(;"), *names);
         }
     }
-    return strstr(squeezed, "ENDSEC;REFERENCE;") ? "REFERENCE" : NULL;
+    return true;
 }
 
-static bool check_squeezed(const char *squeezed, struct error *error)
+/* Checks that each record's brackets close, and notes the entities that are defined. */
+static bool read_records(struct pool *pool, struct step_tokens tokens, const char *end,
+                         struct import_labels *defined, struct error *error)
 {
-    if (!strstr(squeezed, "ISO-10303-21;")) {
+    size_t line = 0; /* where the record starts */
+    ptrdiff_t depth = 0;
+    for (int64_t entity = -1; tokens.token.data < end; step_tokens_next(&tokens)) {
+        line = line ? line : tokens.line;
+        depth += step_token_is(&tokens, "(") - step_token_is(&tokens, ")");
+        bool defines = step_token_is(&tokens, "=");
+        bool closes = step_token_is(&tokens, ";");
+        if (depth < 0 || (depth > 0 && (defines || closes))) {
+            break;
+        }
+        if (defines && entity >= 0 && import_labels_find(defined, entity) < 0 &&
+            !import_labels_add(pool, defined, entity, 0)) {
+            return error_no_memory(error);
+        }
+        entity = step_token_entity(&tokens);
+        line = closes ? 0 : line;
+    }
+    return line == 0 || error_fail(error, ERROR_INVALID_JOB,
+                                   "line %zu: the record that starts here is incomplete, so the "
+                                   "STEP file is damaged; export it again",
+                                   line);
+}
+
+/* OpenCASCADE follows a reference to nothing, and dies. */
+static bool check_references(struct step_tokens tokens, const char *end,
+                             const struct import_labels *defined, struct error *error)
+{
+    for (; tokens.token.data < end; step_tokens_next(&tokens)) {
+        int64_t entity = step_token_entity(&tokens);
+        if (tokens.token.data[0] == '#' &&
+            (entity < 0 || import_labels_find(defined, entity) < 0)) {
+            char name[64] = "";
+            job_text_append(name, sizeof name, "%.*s", job_text_shown(tokens.token),
+                            tokens.token.data);
+            job_text_scrub(name);
+            return error_fail(error, ERROR_INVALID_JOB,
+                              "line %zu: %s is used but never defined, so the STEP file is "
+                              "damaged; export it again",
+                              tokens.line, name);
+        }
+    }
+    return true;
+}
+
+bool step_text_read(struct pool *pool, struct job_bytes text, struct job_bytes *plain,
+                    struct error *error)
+{
+    struct step_tokens first = step_tokens_start(text);
+    if (!find_word(&first, "ISO-10303-21")) {
         return error_fail(error, ERROR_INVALID_JOB,
                           "this is not a STEP file, which starts with ISO-10303-21; export the "
                           "part as uncompressed STEP (AP203, AP214 or AP242)");
     }
-    if (!strstr(squeezed, "END-ISO-10303-21")) {
+    struct step_tokens last = first;
+    if (!find_word(&last, "END-ISO-10303-21")) {
         return error_fail(error, ERROR_INVALID_JOB,
-                          "the STEP file is cut short, with no END-ISO-10303-21; export it again");
+                          "the STEP file is cut short, with no END-ISO-10303-21, or leaves a "
+                          "string or a comment open; export it again");
     }
-    const char *entity = external_reference(squeezed);
-    return !entity || error_fail(error, ERROR_INVALID_JOB,
-                                 "the STEP file refers to other files (%s); export it as one file, "
-                                 "without external references",
-                                 entity);
-}
-
-bool step_text_check(struct job_bytes text, struct error *error)
-{
+    *plain = step_plain_text(pool, first);
     struct pool scratch = {0};
-    char *squeezed = squeeze(&scratch, text);
-    bool sound = squeezed ? check_squeezed(squeezed, error) : error_no_memory(error);
-    budget_free(&scratch, squeezed, text.size);
+    struct import_labels defined = {0};
+    bool sound = (plain->data || error_no_memory(error)) && check_alone(plain->data, error) &&
+                 read_records(&scratch, first, last.token.data, &defined, error) &&
+                 check_references(first, last.token.data, &defined, error);
+    budget_free(&scratch, defined.entries, defined.capacity * sizeof(*defined.entries));
+    budget_free(&scratch, defined.slots, defined.slot_count * sizeof(*defined.slots));
+    pool_release(&scratch);
     return sound;
 }

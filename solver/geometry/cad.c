@@ -30,6 +30,7 @@ static const struct {
 
 static int last_status;
 static bool some_call_failed;
+static cad_watcher *crash_watcher;
 
 /* Gmsh sets and reads OpenMP's thread count, which belongs to the solver. Returns the old one. */
 static int swap_thread_count(int count)
@@ -83,6 +84,18 @@ bool cad_check(const char *body, struct error *error)
     gmshFree(message);
     some_call_failed = false;
     return !failed;
+}
+
+void cad_set_watcher(cad_watcher *watcher)
+{
+    crash_watcher = watcher;
+}
+
+void cad_foresee(const struct error *failure)
+{
+    if (crash_watcher) {
+        crash_watcher(failure);
+    }
 }
 
 void cad_option(const char *name, double value)

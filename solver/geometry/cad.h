@@ -38,6 +38,12 @@ int *cad_status(void);
 /* Fails with meshing_failed if anything went wrong since the last check; forgets it either way. */
 bool cad_check(const char *body, struct error *error);
 
+/* The kernel can die on a bad part. The watcher is told which failure a crash would stand for from
+ * now on, or NULL for none in particular. */
+typedef void cad_watcher(const struct error *failure);
+void cad_set_watcher(cad_watcher *watcher);
+void cad_foresee(const struct error *failure);
+
 void cad_option(const char *name, double value);
 
 /* Meshes up to a dimension on one thread, which makes it repeatable. */

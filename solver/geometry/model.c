@@ -181,6 +181,7 @@ static bool choose_scaling(struct model *model, struct error *error)
     bool ok = true;
     for (int i = 0; ok && i < job->body_count; i++) {
         const struct job_body *body = &job->bodies[i];
+        solid_suspect(job, i);
         ok = body->geometry.kind == JOB_MESH ||
              solid_extent(&body->geometry, body->name, &extent, error);
     }
@@ -197,14 +198,16 @@ bool model_build(struct model *model, const struct job *job, struct error *error
     cad_start();
     bool ok = choose_scaling(model, error);
     gmshModelAdd(MODEL_NAME, cad_status());
-    if (ok && !POOL_ARRAY(&model->pool, model->bodies, job->body_count)) {
-        return error_no_memory(error);
-    }
+    ok = ok && (POOL_ARRAY(&model->pool, model->bodies, job->body_count) || error_no_memory(error));
     for (int i = 0; ok && i < job->body_count; i++) {
+        solid_suspect(job, i);
         ok = job->bodies[i].geometry.kind == JOB_MESH || add_body(model, i, error);
     }
-    return ok && model_imprint(model, error) && model_connect(model, error) &&
-           model_find_twins(model, error);
+    solid_suspect(job, -1);
+    ok = ok && model_imprint(model, error) && model_connect(model, error) &&
+         model_find_twins(model, error);
+    cad_foresee(NULL);
+    return ok;
 }
 
 void model_release(struct model *model)

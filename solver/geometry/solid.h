@@ -17,6 +17,9 @@ bool solid_build(const struct scaling *scaling, const struct job_geometry *geome
 bool solid_import(const struct job_geometry *geometry, double scale, const char *body,
                   struct entity *solid, struct error *error);
 
+/* Until cad_foresee(NULL), a crash is laid to this body's STEP file; with -1, to all the job's. */
+void solid_suspect(const struct job *job, int body);
+
 /* A lone kernel curve along a line or an arc. */
 int solid_add_line(vec start, vec end);
 int solid_add_arc(vec center, vec axis, vec radial, double radius, double sweep);

@@ -1,102 +1,51 @@
 /* STEP import. The text goes to gmshModelOccImportShapes alone: Gmsh's other readers run scripts.
  */
 #include <errno.h>
-#include <stdlib.h>
+#include <stdio.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
-#include "base/file.h"
 #include "geometry/solid.h"
+#include "json/encoding.h"
 
-/* The length of the record that starts here, with its semicolon. Strings and comments may hold
- * semicolons of their own. *body is where its value starts if that is a unit of length, else 0. */
-static size_t scan_record(const char *text, size_t size, size_t *body)
-{
-    static const char keyword[] = "LENGTH_UNIT";
-    size_t equals = 0;
-    *body = 0;
-    for (size_t i = 0; i < size; i++) {
-        size_t left = size - i;
-        const char *close = NULL;
-        if (text[i] == '\'') {
-            close = memchr(&text[i + 1], '\'', left - 1);
-        } else if (left > 2 && text[i] == '/' && text[i + 1] == '*') {
-            close = memmem(&text[i + 2], left - 2, "*/", 2);
-        } else if (text[i] == '=') {
-            equals = i + 1;
-        } else if (text[i] == ';') {
-            return i + 1;
-        } else if (left >= sizeof(keyword) && memcmp(&text[i], keyword, sizeof(keyword) - 1) == 0) {
-            *body = equals;
-        }
-        i = close ? (size_t)(close - text) : i;
-    }
-    return size;
-}
-
-/* OpenCASCADE converts lengths to millimetres. A job has no units, so every unit of length is
- * rewritten as the millimetre, and the file's numbers arrive unchanged. */
-static bool write_in_own_units(FILE *stream, const char *text, size_t size)
-{
-    for (size_t at = 0; at < size;) {
-        size_t body = 0;
-        size_t length = scan_record(&text[at], size - at, &body);
-        size_t kept = body ? body : length;
-        if (fwrite(&text[at], 1, kept, stream) != kept ||
-            (body && fputs("(LENGTH_UNIT()NAMED_UNIT(*)SI_UNIT(.MILLI.,.METRE.));", stream) < 0)) {
-            return false;
-        }
-        at += length;
-    }
-    return true;
-}
-
-static bool write_copy(const struct job_geometry *geometry, const char *path, struct error *error)
-{
-    FILE *stream = fopen(path, "wxe");
-    bool written = stream && write_in_own_units(stream, geometry->step_text, geometry->step_size);
-    if ((stream && fclose(stream) != 0) || !written) {
-        return error_fail(error, ERROR_CRASHED, "cannot write %s: %s", path, strerror(errno));
-    }
-    return true;
-}
-
-/* The copy lies in a folder of its own, where the reader can find no other file. */
+/* The kernel wants a path. A file in memory has one, and vanishes however the process ends. */
 static bool read_solids(struct pool *pool, const struct job_geometry *geometry, entity_list *solids,
                         struct error *error)
 {
-    const char *temporary = getenv("TMPDIR");
-    char folder[PATH_MAX];
-    char path[PATH_MAX];
-    if (!file_path(folder, error, "%s/abut-XXXXXX", temporary && *temporary ? temporary : "/tmp")) {
-        return false;
+    int file = memfd_create("step", MFD_CLOEXEC);
+    bool ok = file >= 0;
+    for (size_t done = 0; ok && done < geometry->step_size;) {
+        ssize_t written = write(file, geometry->step_text + done, geometry->step_size - done);
+        ok = written > 0;
+        done += (size_t)written;
     }
-    if (!mkdtemp(folder)) {
-        return error_fail(error, ERROR_CRASHED, "cannot create %s: %s", folder, strerror(errno));
-    }
-    bool ok = file_path(path, error, "%s/part.step", folder);
+    char path[32];
+    (void)snprintf(path, sizeof(path), "/proc/self/fd/%d", file);
+    ok = (ok && access(path, R_OK) == 0) ||
+         error_fail(error, ERROR_CRASHED, "cannot pass \"%s\" to the CAD kernel as %s: %s",
+                    geometry->step_name, path, strerror(errno));
     if (ok) {
-        ok = write_copy(geometry, path, error);
-        if (ok) {
-            int *pairs = NULL;
-            size_t length = 0;
-            gmshModelOccImportShapes(path, &pairs, &length, 1, "step", cad_status());
-            *solids = cad_take(pool, pairs, length, 3);
-        }
-        unlink(path);
+        int *pairs = NULL;
+        size_t length = 0;
+        gmshModelOccImportShapes(path, &pairs, &length, 1, "step", cad_status());
+        *solids = cad_take(pool, pairs, length, 3);
     }
-    rmdir(folder);
+    if (file >= 0) {
+        close(file);
+    }
     return ok;
 }
 
-static bool choose_solid(entity_list solids, int wanted, const char *body, struct entity *solid,
+static bool choose_solid(entity_list solids, const struct job_geometry *geometry, const char *body, struct entity *solid,
                          struct error *error)
 {
+    int wanted = geometry->step_solid;
     if (!cad_check(body, error) || solids.count == 0) {
         return error_fail(error, ERROR_INVALID_JOB,
-                          "body \"%s\": the STEP file is damaged or holds no solid; export the "
+                          "body \"%s\": the STEP file \"%s\" is damaged or holds no solid; export the "
                           "part again as a solid, not as surfaces",
-                          body);
+                          body, geometry->step_name);
     }
     if (wanted >= solids.count || (wanted < 0 && solids.count > 1)) {
         return error_fail(error, ERROR_INVALID_JOB,
@@ -116,7 +65,34 @@ bool solid_import(const struct job_geometry *geometry, double scale, const char 
     /* Scaling on import keeps planes and cylinders; the kernel's dilation makes splines of them. */
     cad_option("Geometry.OCCScaling", scale);
     bool ok = read_solids(&pool, geometry, &solids, error) &&
-              choose_solid(solids, geometry->step_solid, body, solid, error);
+              choose_solid(solids, geometry, body, solid, error);
     pool_release(&pool);
     return ok;
+}
+
+void solid_suspect(const struct job *job, int body)
+{
+    struct error failure = {0};
+    if (body >= 0 && job->bodies[body].geometry.kind == JOB_STEP) {
+        error_set(&failure, ERROR_INVALID_JOB,
+                  "body \"%s\": the CAD kernel crashed on the STEP file \"%s\", which is probably "
+                  "damaged; check the part in its CAD program, and export it again",
+                  job->bodies[body].name, job->bodies[body].geometry.step_name);
+    }
+    char names[1024] = "";
+    for (int i = 0; body < 0 && i < job->body_count; i++) {
+        if (job->bodies[i].geometry.kind == JOB_STEP) {
+            job_text_append(names, sizeof(names), "%s\"%s\" (body \"%s\")", names[0] ? ", " : "",
+                            job->bodies[i].geometry.step_name, job->bodies[i].name);
+        }
+    }
+    if (names[0]) {
+        job_text_scrub(names);
+        error_set(&failure, ERROR_MESHING_FAILED,
+                  "the CAD kernel crashed while meshing a model with STEP geometry from %s; look "
+                  "there for faces that cross or touch and for tiny features, or try another "
+                  "mesh_size",
+                  names);
+    }
+    cad_foresee(failure.code == ERROR_NONE ? NULL : &failure);
 }

@@ -98,7 +98,8 @@ struct job_geometry {
     double from;           /* extrude: from < to */
     double to;             /* extrude */
     double degrees;        /* revolve: in (0, 360] */
-    const char *step_text; /* step: the file, which refers to no other */
+    const char *step_name; /* step: the file's name in the job */
+    const char *step_text; /* step: its plain text, which refers to no other file */
     size_t step_size;
     int step_solid; /* step: from 0, or -1 when the file must hold just one */
     struct job_mesh mesh;

@@ -15,13 +15,21 @@ bool job_read_step(struct job_node at, struct job_geometry *geometry)
     if (!job_read_file(name, &bytes)) {
         return false;
     }
-    geometry->step_text = job_text_to_utf8(&at.parser->job->pool, bytes, &geometry->step_size);
-    if (!geometry->step_text) {
+    struct job_parser *parser = at.parser;
+    size_t size = 0;
+    char *text = job_text_to_utf8(&parser->scratch, bytes, &size);
+    if (!text) {
         return job_refuse(name, "this is not a text file; export the part as uncompressed STEP");
     }
+    struct job_bytes plain = {0};
     struct error error;
-    if (!step_text_check((struct job_bytes){geometry->step_text, geometry->step_size}, &error)) {
-        return job_refuse(name, "%s", error.message);
+    bool read = step_text_read(&parser->job->pool, (struct job_bytes){text, size}, &plain, &error);
+    budget_free(&parser->scratch, text, size);
+    if (!read) {
+        return job_refuse(name, "%.200s: %s", json_string_value(name.json), error.message);
     }
-    return sound;
+    geometry->step_name = pool_strdup(&parser->job->pool, json_string_value(name.json));
+    geometry->step_text = plain.data;
+    geometry->step_size = plain.size;
+    return sound && geometry->step_name;
 }

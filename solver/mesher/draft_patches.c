@@ -1,4 +1,5 @@
 /* Triangulates the patches between the edges' nodes. A twin gets a copy. */
+#include "geometry/solid.h"
 #include "mesher/draft.h"
 
 /* Gmsh's numbers for Frontal-Delaunay, which gives the best shapes, MeshAdapt and Delaunay. */
@@ -172,7 +173,9 @@ bool draft_patches(struct draft *draft, struct error *error)
     send_edges(draft);
     if (!draft->pool.failed) {
         gmshModelMeshSetSizeCallback(size_callback, &sizes, cad_status());
+        solid_suspect(model->job, -1);
         cad_generate(2);
+        cad_foresee(NULL);
         gmshModelMeshRemoveSizeCallback(cad_status());
     }
     bool ok = true;

@@ -1,5 +1,6 @@
 /* Fills each cell's triangles with tetrahedra. Gmsh connects the skin, in a model of its own that
  * has no other geometry; the inner nodes are ours. */
+#include "geometry/solid.h"
 #include "mesher/draft.h"
 #include "mesher/tetra.h"
 
@@ -93,7 +94,9 @@ static bool fill(struct draft *draft, index_t index, index_t known, struct error
     cad_option("Mesh.Optimize", by_gmsh);
     if (!draft->pool.failed) {
         gmshModelMeshSetSizeCallback(size_callback, &volume, cad_status());
+        solid_suspect(draft->model->job, -1);
         cad_generate(3);
+        cad_foresee(NULL);
         gmshModelMeshRemoveSizeCallback(cad_status());
     }
     index_t first = draft->nodes.count;
