@@ -2,11 +2,11 @@
 
 #include <omp.h>
 #include <string.h>
-#include <suitesparse/cholmod.h>
 
 #include "base/dense.h"
 #include "base/memory.h"
 #include "fem/ordering.h"
+#include "fem/suitesparse.h"
 
 typedef SuiteSparse_long long_index;
 
@@ -20,7 +20,7 @@ static bool start_cholmod(struct factor *factor)
     if (!common) {
         return false;
     }
-    SuiteSparse_config.malloc_func = memory_allocate;
+    suitesparse_set_malloc(memory_allocate);
     cholmod_l_start(common);
     common->print = 0;
     /* The matrix comes ordered, and postordering would move the interface away from the end. */

@@ -52,8 +52,7 @@ void cad_start(void)
     }
     started = true;
     int threads = swap_thread_count(1);
-    /* No configuration files: they are scripts. */
-    gmshInitialize(0, NULL, 0, cad_status());
+    cad_initialize(cad_status());
     for (size_t i = 0; i < sizeof(settings) / sizeof(*settings); i++) {
         cad_option(settings[i].name, settings[i].value);
     }
@@ -103,10 +102,12 @@ void cad_option(const char *name, double value)
     gmshOptionSetNumber(name, value, cad_status());
 }
 
-void cad_generate(int dim)
+void cad_generate(int dim, struct cad_sizes sizes)
 {
     int threads = swap_thread_count(1);
+    gmshModelMeshSetSizeCallback(cad_size_callback, &sizes, cad_status());
     gmshModelMeshGenerate(dim, cad_status());
+    gmshModelMeshRemoveSizeCallback(cad_status());
     swap_thread_count(threads);
 }
 
@@ -193,8 +194,7 @@ void cad_bounds(struct entity entity, double low[2], double high[2])
     take_numbers(numbers[1], lengths[1], high, 2);
 }
 
-typedef void parametric_query(int dim, int tag, double *parameters, size_t parameter_count,
-                              double **numbers, size_t *length, int *status);
+typedef __typeof__(gmshModelGetValue) parametric_query;
 
 static void ask(parametric_query *query, struct entity entity, const double *parameters, void *into,
                 size_t wanted)
@@ -237,7 +237,7 @@ vec cad_normal(int face, const double parameters[2])
 
 bool cad_face_holds(int face, const double parameters[2])
 {
-    return gmshModelIsInside(2, face, (double *)parameters, 2, cad_status()) > 0;
+    return cad_count_inside(face, parameters, cad_status()) > 0;
 }
 
 double cad_measure(struct entity entity)

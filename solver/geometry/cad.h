@@ -5,10 +5,9 @@
 #ifndef ABUT_GEOMETRY_CAD_H
 #define ABUT_GEOMETRY_CAD_H
 
-#include <gmshc.h>
-
 #include "base/error.h"
 #include "base/list.h"
+#include "geometry/cad_versions.h"
 
 /* Points closer than this are one, in the model's coordinates, where it is about 10 across. It is
  * ten times OpenCASCADE's own tolerance. */
@@ -47,7 +46,7 @@ void cad_foresee(const struct error *failure);
 void cad_option(const char *name, double value);
 
 /* Meshes up to a dimension on one thread, which makes it repeatable. */
-void cad_generate(int dim);
+void cad_generate(int dim, struct cad_sizes sizes);
 
 /* Moves the entities of one dimension from an array of pairs into the pool, and frees the array. */
 entity_list cad_take(struct pool *pool, int *pairs, size_t length, int dim);

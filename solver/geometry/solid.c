@@ -67,8 +67,7 @@ int solid_add_arc(vec center, vec axis, vec radial, double radius, double sweep)
     hinge = vec_norm(hinge) > 0 ? vec_unit(hinge) : vec_axis(0);
     double start = atan2(hinge.c[1], hinge.c[0]) +
                    atan2(vec_dot(radial, vec_cross(axis, hinge)), vec_dot(radial, hinge));
-    int arc = gmshModelOccAddCircle(center.c[0], center.c[1], center.c[2], radius, -1, start,
-                                    start + sweep, cad_status());
+    int arc = cad_add_circle(center.c, radius, start, start + sweep, cad_status());
     rotate(arc, center, hinge, tilt);
     return arc;
 }

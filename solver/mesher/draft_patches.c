@@ -172,11 +172,9 @@ bool draft_patches(struct draft *draft, struct error *error)
     choose_entities(draft);
     send_edges(draft);
     if (!draft->pool.failed) {
-        gmshModelMeshSetSizeCallback(size_callback, &sizes, cad_status());
         solid_suspect(model->job, -1);
-        cad_generate(2);
+        cad_generate(2, (struct cad_sizes){size_callback, &sizes});
         cad_foresee(NULL);
-        gmshModelMeshRemoveSizeCallback(cad_status());
     }
     bool ok = true;
     for (index_t i = 0; ok && i < model->patches.count; i++) {

@@ -93,11 +93,9 @@ static bool fill(struct draft *draft, index_t index, index_t known, struct error
     cad_option("Mesh.MaxIterDelaunay3D", by_gmsh ? 0 : 1);
     cad_option("Mesh.Optimize", by_gmsh);
     if (!draft->pool.failed) {
-        gmshModelMeshSetSizeCallback(size_callback, &volume, cad_status());
         solid_suspect(draft->model->job, -1);
-        cad_generate(3);
+        cad_generate(3, (struct cad_sizes){size_callback, &volume});
         cad_foresee(NULL);
-        gmshModelMeshRemoveSizeCallback(cad_status());
     }
     index_t first = draft->nodes.count;
     bool ok = draft_collect(draft, (struct entity){3, 1}, known, &draft->tetrahedra[index]);

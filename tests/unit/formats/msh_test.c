@@ -1,11 +1,11 @@
 /* Files that Gmsh itself writes, in every format, and .msh files that it would not. */
-#include <gmshc.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "base/file.h"
+#include "geometry/cad_versions.h"
 #include "support/parsed.h"
 
 #define FILE_MESH "'mesh':{'file':'f'}"
@@ -140,7 +140,7 @@ static void parametric_and_partitioned_meshes(void **state)
     check_formats(2);
     set_option("Mesh.SaveParametric", 0);
     int failed = 0;
-    gmshModelMeshPartition(3, &failed);
+    cad_partition(3, &failed);
     assert_false(failed);
     check_formats(2);
 }
@@ -244,7 +244,7 @@ static int start_gmsh(void **state)
 {
     (void)state;
     int failed = 0;
-    gmshInitialize(0, NULL, 0, &failed);
+    cad_initialize(&failed);
     gmshOptionSetNumber("General.Terminal", 0, &failed);
     return failed || !mkdtemp(folder);
 }
