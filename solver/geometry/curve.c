@@ -3,7 +3,9 @@
 #include "geometry/cad.h"
 
 enum {
-    FREE_SAMPLES = 64
+    FREE_SAMPLES = 64,
+    FIT_SAMPLES = 62, /* a prime number of intervals, which keeps step with no spline's knots */
+    BISECTIONS = 44
 };
 
 /* Far below the kernel's tolerance, far above round-off. */
@@ -32,16 +34,20 @@ static double angle_of(const struct curve *arc, vec direction)
     return angle < 0 ? angle + 2 * M_PI : angle;
 }
 
-double curve_parameter(const struct curve *curve, double fraction)
+static double share_of_range(const struct curve *curve, double share)
 {
-    return curve->range[0] + fraction * (curve->range[1] - curve->range[0]);
+    return curve->range[0] + share * (curve->range[1] - curve->range[0]);
+}
+
+static vec kernel_point(const struct curve *curve, double share)
+{
+    return cad_value((struct entity){1, curve->tag}, (double[]){share_of_range(curve, share)});
 }
 
 vec curve_at(const struct curve *curve, double fraction)
 {
     if (curve->kind == CURVE_FREE) {
-        return cad_value((struct entity){1, curve->tag},
-                         (double[]){curve_parameter(curve, fraction)});
+        return kernel_point(curve, fraction);
     }
     if (curve->kind == CURVE_ARC) {
         double angle = fraction * curve->sweep;
@@ -112,6 +118,95 @@ struct curve curve_through(const vec points[5])
     return curve;
 }
 
+static void take_samples(const struct curve *curve, vec samples[FIT_SAMPLES])
+{
+    for (int i = 0; i < FIT_SAMPLES; i++) {
+        samples[i] = kernel_point(curve, (double)i / (FIT_SAMPLES - 1));
+    }
+}
+
+/* Of the samples from the curve; infinite unless they run along it in order. */
+static double greatest_distance(const struct curve *curve, const vec samples[FIT_SAMPLES])
+{
+    double greatest = 0;
+    double last = 0;
+    for (int i = 0; i < FIT_SAMPLES; i++) {
+        double fraction = i == 0 ? 0 : i == FIT_SAMPLES - 1 ? 1 : curve_nearest(curve, samples[i]);
+        double distance = vec_distance(curve_at(curve, fraction), samples[i]);
+        if (!(fraction >= last && isfinite(distance))) {
+            return INFINITY;
+        }
+        greatest = fmax(greatest, distance);
+        last = fraction;
+    }
+    return greatest;
+}
+
+/* Makes a curve the part of a circle that the samples go round, whichever way they turn. */
+static void follow_circle(struct curve *arc, const vec samples[FIT_SAMPLES], vec center, vec axis,
+                          double radius)
+{
+    double sweep = 0;
+    vec last = vec_reject(vec_sub(samples[0], center), axis);
+    arc->radial = vec_unit(last);
+    for (int i = 1; i < FIT_SAMPLES; i++) {
+        vec next = vec_reject(vec_sub(samples[i], center), axis);
+        sweep += atan2(vec_dot(vec_cross(last, next), axis), vec_dot(last, next));
+        last = next;
+    }
+    arc->kind = CURVE_ARC;
+    arc->center = center;
+    arc->axis = vec_scale(sweep < 0 ? -1 : 1, axis);
+    arc->radius = radius;
+    arc->sweep = fmin(fabs(sweep), 2 * M_PI);
+}
+
+/* A rational spline can be an exact circle, though never at an even pace. */
+static void recognise_spline(struct curve *curve)
+{
+    vec samples[FIT_SAMPLES];
+    take_samples(curve, samples);
+    curve->is_spline = true;
+    curve->kind = CURVE_LINE;
+    if (greatest_distance(curve, samples) < CAD_TOLERANCE / 10) {
+        return;
+    }
+    vec center;
+    vec axis;
+    if (curve_circle(samples[0], samples[FIT_SAMPLES / 3], samples[2 * FIT_SAMPLES / 3], &center,
+                     &axis)) {
+        follow_circle(curve, samples, center, axis, vec_distance(center, samples[0]));
+        if (greatest_distance(curve, samples) < CAD_TOLERANCE / 10) {
+            return;
+        }
+    }
+    curve->kind = CURVE_FREE;
+}
+
+bool curve_seat(struct curve *curve, vec on_axis, vec axis, double radius, double *distance)
+{
+    vec center = vec_step(on_axis, vec_dot(vec_sub(curve->ends[0], on_axis), axis), axis);
+    if (curve->kind == CURVE_POLE || curve->kind == CURVE_LINE ||
+        fabs(vec_distance(center, curve->ends[0]) - radius) > *distance) {
+        return false;
+    }
+    vec samples[FIT_SAMPLES];
+    take_samples(curve, samples);
+    struct curve arc = *curve;
+    follow_circle(&arc, samples, center, axis, radius);
+    double strays = greatest_distance(&arc, samples);
+    if (strays > *distance) {
+        return false;
+    }
+    arc.is_spline = true;
+    arc.ends[0] = curve_at(&arc, 0);
+    arc.ends[1] = curve_at(&arc, 1);
+    measure(&arc);
+    *curve = arc;
+    *distance = strays;
+    return true;
+}
+
 struct curve curve_read(const struct scaling *scaling, int tag)
 {
     struct entity entity = {1, tag};
@@ -127,9 +222,9 @@ struct curve curve_read(const struct scaling *scaling, int tag)
     curve.range[0] = low[0];
     curve.range[1] = high[0];
     /* A wavy spline could pass through five even points of a line. */
-    vec between = cad_value(entity, (double[]){curve_parameter(&curve, 0.382)});
-    if (vec_distance(between, curve_at(&curve, 0.382)) > CAD_TOLERANCE) {
-        curve.kind = CURVE_FREE;
+    if (curve.kind == CURVE_FREE ||
+        vec_distance(kernel_point(&curve, 0.382), curve_at(&curve, 0.382)) > CAD_TOLERANCE / 10) {
+        recognise_spline(&curve);
     }
     curve.ends[0] = scaling_snap_point(scaling, curve.ends[0]);
     curve.ends[1] = scaling_snap_point(scaling, curve.ends[1]);
@@ -195,6 +290,18 @@ double curve_nearest(const struct curve *curve, vec point)
     }
     vec along = vec_sub(curve->ends[1], curve->ends[0]);
     return clamp_fraction(vec_dot(vec_sub(point, curve->ends[0]), along) / vec_dot(along, along));
+}
+
+double curve_parameter(const struct curve *curve, double fraction)
+{
+    if (!curve->is_spline || curve->kind == CURVE_FREE || fraction <= 0 || fraction >= 1) {
+        return share_of_range(curve, fraction);
+    }
+    double share = 0.5;
+    for (int i = 2; i < BISECTIONS; i++) {
+        share += ldexp(curve_nearest(curve, kernel_point(curve, share)) < fraction ? 1 : -1, -i);
+    }
+    return share_of_range(curve, share);
 }
 
 double curve_distance(const struct curve *curve, vec point)

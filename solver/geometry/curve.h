@@ -1,4 +1,5 @@
-/* A bounded curve, followed by a fraction from 0 to 1 that is linear in the kernel's parameter. */
+/* A bounded curve, followed by a fraction from 0 to 1: of the length of a line or an arc, and of the
+ * kernel's parameter on a free curve. */
 #ifndef ABUT_GEOMETRY_CURVE_H
 #define ABUT_GEOMETRY_CURVE_H
 
@@ -15,6 +16,7 @@ struct curve {
     enum curve_kind kind;
     int tag;
     double range[2]; /* of the kernel's parameter */
+    bool is_spline;  /* in the kernel, whose parameter then runs unevenly */
     vec ends[2];
     double length;
     struct box box;
@@ -28,7 +30,12 @@ struct curve {
 
 typedef LIST(struct curve) curve_list;
 
+/* Lines and arcs are recognised from their points, also when they are stored as splines. */
 struct curve curve_read(const struct scaling *scaling, int tag);
+
+/* Makes a spline an arc of this radius about an axis, if it stays within *distance of one. Then
+ * *distance is how far it strays. */
+bool curve_seat(struct curve *curve, vec on_axis, vec axis, double radius, double *distance);
 
 /* The line or arc on which five points are evenly spaced, ends included; else a free curve. */
 struct curve curve_through(const vec points[5]);
@@ -39,6 +46,7 @@ struct curve curve_of_edge(const struct scaling *scaling, const struct job_outli
 
 vec curve_at(const struct curve *curve, double fraction);
 
+/* The kernel's. */
 double curve_parameter(const struct curve *curve, double fraction);
 
 /* The fraction of the nearest point. */

@@ -16,11 +16,13 @@ void model_read_face(struct model *model, struct model_face *face)
         return;
     }
     entity_list curves = cad_boundary(&model->pool, (struct entity){2, face->tag});
-    face->box = box_empty();
     for (index_t i = 0; i < curves.count; i++) {
-        struct curve curve = curve_read(&model->scaling, curves.items[i].tag);
-        LIST_ADD(&model->pool, face->curves, curve);
-        box_merge(&face->box, curve.box);
+        LIST_ADD(&model->pool, face->curves, curve_read(&model->scaling, curves.items[i].tag));
+    }
+    model_seat_rims(model, face);
+    face->box = box_empty();
+    for (index_t i = 0; i < face->curves.count; i++) {
+        box_merge(&face->box, face->curves.items[i].box);
     }
     surface_bulge(&face->surface, face->tag, &face->box);
     double radius = surface_probe(face->tag, face->probes);
@@ -204,6 +206,9 @@ bool model_build(struct model *model, const struct job *job, struct error *error
         ok = job->bodies[i].geometry.kind == JOB_MESH || add_body(model, i, error);
     }
     solid_suspect(job, -1);
+    if (ok) {
+        model_align_cylinders(model);
+    }
     ok = ok && model_imprint(model, error) && model_connect(model, error) &&
          model_find_twins(model, error);
     cad_foresee(NULL);

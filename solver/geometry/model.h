@@ -70,6 +70,7 @@ struct model {
     const struct job *job;
     int dim;
     struct scaling scaling;
+    double slack; /* how far the kernel's splines stray from the named cylinders and their rims */
     boundary_sets names;
     struct model_body *bodies; /* as in the job; imported ones stay empty */
     LIST(struct model_face) faces;
@@ -101,6 +102,12 @@ bool model_cut(struct model *model, int body, entity_list tools, int material, s
 
 /* Reads a face's curves, box, probes and radius from the kernel. */
 void model_read_face(struct model *model, struct model_face *face);
+
+/* Gives cylinders that splines approximate the axes and radii of the others that they agree with. */
+void model_align_cylinders(struct model *model);
+
+/* Makes arcs of those of a face's splines that go round a cylinder of its body. */
+void model_seat_rims(struct model *model, struct model_face *face);
 
 bool model_imprint(struct model *model, struct error *error);
 

@@ -70,7 +70,7 @@ bool model_in_contact(const struct model *model, const struct model_face *a,
  * them, but in 3D it would be a strip of slivers. */
 static double snap_distance(const struct model *model)
 {
-    return (model->dim == 2 ? 2 : 20) * CAD_TOLERANCE;
+    return (model->dim == 2 ? 2 : 20) * CAD_TOLERANCE + 2 * model->slack;
 }
 
 static bool same_point(const struct model *model, vec a, vec b)
@@ -130,7 +130,7 @@ static int add_image(const struct model_face *face, const struct curve *curve)
         is_copy = is_copy && vec_distance(shifts[i], shifts[0]) < CAD_TOLERANCE / 10;
     }
     struct curve image = curve_through(points);
-    if (image.kind == CURVE_FREE) {
+    if (curve->kind == CURVE_FREE || image.kind == CURVE_FREE) {
         return is_copy ? solid_copy((struct entity){1, curve->tag}, shifts[0]).tag : -1;
     }
     if (image.kind == CURVE_POLE || box_gap(image.box, face->box) > CAD_TOLERANCE) {

@@ -25,12 +25,17 @@ struct surface {
     double radius;
     double ring_radius; /* torus: from the axis to the tube's centre; may be negative */
     double slope[2];    /* cone: the normal's radial and axial parts */
+    double slack;       /* how far the kernel's spline strays from this cylinder; 0 if exact */
     const struct surface_grid *grid;
 };
 
 enum {
     SURFACE_PROBES = 9
 };
+
+/* A spline that strays from a cylinder or its rim by less than this share of the radius stands for
+ * it: a micrometre in 10 mm, a usual tolerance of export. */
+#define SURFACE_ROUNDNESS 1e-4
 
 /* The nearest point, and the normal there. Safe to call from several threads. */
 struct shape_point surface_project(const struct surface *surface, vec near);

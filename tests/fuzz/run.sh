@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Fuzzes the job parser and the mesh readers with libFuzzer, under ASan and UBSan.
-#   tests/fuzz/run.sh [SECONDS [TARGET...]]      60 seconds each of job, msh and inp by default
+# Fuzzes the job parser and the readers of files with libFuzzer, under ASan and UBSan.
+#   tests/fuzz/run.sh [SECONDS [TARGET...]]      60 seconds each of job, msh, inp and step by default
 # Needs clang and libclang-rt-dev. Corpora and failing inputs stay in build/fuzz/; to repeat a
 # failure, give its file to build/fuzz/TARGET.
 set -euo pipefail
@@ -9,7 +9,7 @@ root=$(cd "$(dirname "$0")/../.." && pwd)
 out=${ABUT_BUILD:-$root/build}/fuzz
 seconds=${1:-60}
 targets=("${@:2}")
-((${#targets[@]})) || targets=(job msh inp)
+((${#targets[@]})) || targets=(job msh inp step)
 
 read -ra includes < <(pkg-config --cflags jansson)
 read -ra libraries < <(pkg-config --libs jansson)

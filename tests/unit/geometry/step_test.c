@@ -1,51 +1,10 @@
-/* STEP files, which OpenCASCADE writes for the test. */
+/* Bodies from STEP files. */
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
-#include <gmshc.h>
-
-#include "base/file.h"
-#include "support/meshed.h"
+#include "step_files.h"
 
 #define STEP(options, body) SOLID("'step':{'file':'f'" options "}", body, "")
-
-static int status;
-static char *step_text;
-
-static void begin_file(void)
-{
-    release_mesh(NULL);
-    shape_prepare();
-    gmshModelAdd("test", &status);
-}
-
-static void end_file(void)
-{
-    char path[] = "/tmp/abut-test-XXXXXX.step";
-    assert_int_equal(close(mkstemps(path, 5)), 0);
-    gmshModelOccSynchronize(&status);
-    gmshWrite(path, &status);
-    gmshModelRemove(&status);
-    free(step_text);
-    size_t size = 0;
-    bool ok = file_read(path, &step_text, &size, &failure);
-    unlink(path);
-    assert_true(ok);
-}
-
-/* Also turns every surface into a spline. */
-static void stretch(int solid, double x, double y, double z)
-{
-    gmshModelOccDilate((int[]){3, solid}, 2, 0, 0, 0, x, y, z, &status);
-}
-
-static void mesh_file(const char *job)
-{
-    if (!try_mesh(job, step_text)) {
-        fail_msg("%s", failure.message);
-    }
-}
 
 static void coordinates_are_the_files_own_numbers(void **state)
 {
@@ -55,15 +14,24 @@ static void coordinates_are_the_files_own_numbers(void **state)
     end_file();
     const char *job =
         STEP("", ",'boundaries':{'end':{'within':{'min':[100.01,0,0],'max':[101,1,1]}}}");
-    for (int in_metres = 0; in_metres < 2; in_metres++) {
+    const char *const units[] = {
+        "( LENGTH_UNIT() NAMED_UNIT(*) SI_UNIT(.MILLI.,.METRE.) )",
+        "(LENGTH_UNIT()NAMED_UNIT(*)SI_UNIT($,.METRE.))",
+        "(LNGUNT()NMDUNT(*)SUNT($,.METRE.))",
+        "(length_unit /* it's; */ () named_unit(*) si_unit($,.metre.))",
+        "(LENGTH_\r\nUNIT()NAMED_UNIT(*)SI_UNIT(.CENTI.,.METRE.))",
+        "(CONVERSION_BASED_UNIT('IN;CH',#9001)LENGTH_UNIT()NAMED_UNIT(#9003))",
+        "(CNBSUN('INCH',#9001)LNGUNT()NMDUNT(#9003))",
+    };
+    edit_file("DATA;", "DATA;#9001=LENGTH_MEASURE_WITH_UNIT(LENGTH_MEASURE(25.4),#9002);"
+                       "#9002=(LNGUNT()NMDUNT(*)SUNT(.MILLI.,.METRE.));"
+                       "#9003=DIMENSIONAL_EXPONENTS(1.,0.,0.,0.,0.,0.,0.);");
+    edit_file("'mechanical'", "'Bob's'"); /* as careless programs write it */
+    for (size_t i = 0; i < COUNT(units); i++) {
+        edit_file(units[i > 0 ? i - 1 : 0], units[i]);
         mesh_file(job);
         assert_near(meshed_volume(0, -1), 6e-6, 1e-15);
         assert_near(meshed_area(0, "end"), 6e-4, 1e-15);
-        char *prefix = strstr(step_text, ".MILLI.");
-        assert_true(in_metres || prefix);
-        for (int i = 0; prefix && i < 7; i++) {
-            prefix[i] = i == 0 ? '$' : ' ';
-        }
     }
 }
 
@@ -124,8 +92,8 @@ static void a_file_must_give_one_solid(void **state)
     expect_refusal(STEP("", ""), step_text, "holds 2 solids");
     expect_refusal(STEP(",'solid':2", ""), step_text, "from 0 to 1");
     expect_refusal(STEP("", ""),
-                   "ISO-10303-21;\nHEADER;\nENDSEC;\nDATA;\n#1=(;\nENDSEC;\nEND-ISO-10303-21;\n",
-                   "damaged");
+                   "ISO-10303-21;\nHEADER;\nENDSEC;\nDATA;\n#1=A();\nENDSEC;\nEND-ISO-10303-21;\n",
+                   "\"f\" is damaged");
     mesh_file(STEP(",'solid':1", ""));
     assert_near(meshed_volume(0, -1), 6, 1e-12);
 }

@@ -117,7 +117,7 @@ static void solids_arrive(void **state)
     assert_true(bodies[2].geometry.kind == JOB_SPHERE && bodies[2].geometry.radius == 2);
     assert_true(bodies[3].geometry.from == -1 && bodies[3].geometry.outline_count == 2);
     assert_string_equal(name_of(bodies[4].geometry.face_boundary[1]), "end");
-    assert_string_equal(bodies[5].geometry.step_text, "ISO-10303-21;END-ISO-10303-21;");
+    assert_string_equal(bodies[5].geometry.step_text, "ISO-10303-21;\nEND-ISO-10303-21;\n");
     assert_int_equal(bodies[5].geometry.step_solid, 1);
     assert_true(bodies[6].region_count == 0 && bodies[6].geometry.mesh.cell_material[2] == 1);
     assert_near(boundary_area(6, "floor"), 0.5, 1e-15);
