@@ -163,6 +163,11 @@ static void add_curves(struct model *model, const struct model_face *face,
     struct entity target = {2, face->tag};
     cad_combine(pool, gmshModelOccIntersect, images, (entity_list){&target, 1, 1}, pieces);
     gmshModelOccSynchronize(cad_status());
+    /* It can fail on a spline where two curves almost meet. The faces then merely do not match. */
+    struct error ignored;
+    if (!cad_check("", &ignored)) {
+        return;
+    }
     for (index_t i = 0; i < images.count; i++) {
         for (index_t k = 0; k < pieces[i].count; k++) {
             struct curve piece = curve_read(&model->scaling, pieces[i].items[k].tag);

@@ -66,7 +66,6 @@ static void seat(struct model *model, const struct model_face *face, struct curv
         const struct surface *surface = &model->faces.items[i].surface;
         double distance = SURFACE_ROUNDNESS * surface->radius + surface->slack;
         if (model->faces.items[i].body == face->body && is_cylinder(surface) &&
-            box_gap(model->faces.items[i].box, curve->box) < distance &&
             curve_seat(curve, surface->point, surface->axis, surface->radius, &distance)) {
             model->slack = fmax(model->slack, face->names >= 0 ? distance : 0);
             return;
