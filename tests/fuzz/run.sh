@@ -21,7 +21,7 @@ parser=("$root"/solver/{json,formats,job,job/outline}/*.c)
 rm -rf "$out/objects"
 mkdir -p "$out/objects"
 (cd "$out/objects" && clang "${flags[@]}" -fsanitize=fuzzer-no-link -c \
-    "$root"/solver/base/{error,pool}.c "${parser[@]}" \
+    "$root"/solver/base/{error,memory,pool}.c "${parser[@]}" \
     "$root/tests/fuzz/invariants.c")
 
 # The words that the parser compares against are the dictionary.
