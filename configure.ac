@@ -77,6 +77,9 @@ ABUT_EITHER([gmshModelIsInside], [gmshc.h], [HAVE_GMSH_INSIDE_PARAMETRIC],
 ABUT_EITHER([gmshModelOccAddCircle], [gmshc.h], [HAVE_GMSH_CIRCLE_AXES],
   [gmshModelOccAddCircle(0, 0, 0, 1, -1, 0, 1, NULL, 0, NULL, 0, NULL);],
   [gmshModelOccAddCircle(0, 0, 0, 1, -1, 0, 1, NULL);])
+ABUT_EITHER([gmshModelOccAddSpline], [gmshc.h], [HAVE_GMSH_SPLINE_TANGENTS],
+  [gmshModelOccAddSpline(NULL, 0, -1, NULL, 0, NULL);],
+  [gmshModelOccAddSpline(NULL, 0, -1, NULL);])
 ABUT_EITHER([gmshModelMeshPartition], [gmshc.h], [HAVE_GMSH_PARTITION_ELEMENTS],
   [gmshModelMeshPartition(2, NULL, 0, NULL, 0, NULL);],
   [gmshModelMeshPartition(2, NULL);])

@@ -36,6 +36,16 @@ static inline int cad_add_circle(const double center[3], double radius, double f
 #endif
 }
 
+/* These two serve the tests, which write files with Gmsh. */
+static inline int cad_add_spline(int *points, size_t count, int *status)
+{
+#ifdef HAVE_GMSH_SPLINE_TANGENTS
+    return gmshModelOccAddSpline(points, count, -1, NULL, 0, status);
+#else
+    return gmshModelOccAddSpline(points, count, -1, status);
+#endif
+}
+
 static inline void cad_partition(int parts, int *status)
 {
 #ifdef HAVE_GMSH_PARTITION_ELEMENTS

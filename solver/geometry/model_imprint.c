@@ -117,9 +117,31 @@ static void add_points(struct model *model, const struct model_face *face,
     }
 }
 
+/* The nearest point of a straight edge of a cylinder or a cone, if one is close; else the point. */
+static vec snap_to_ruling(const struct model *model, const struct model_face *face, vec point)
+{
+    for (index_t i = 0; face->surface.kind == SURFACE_CONE && i < face->curves.count; i++) {
+        const struct curve *edge = &face->curves.items[i];
+        vec nearest = edge->kind == CURVE_LINE ? curve_at(edge, curve_nearest(edge, point)) : point;
+        if (edge->kind == CURVE_LINE && same_point(model, nearest, point)) {
+            return nearest;
+        }
+    }
+    return point;
+}
+
+/* The angle about an arc's axis by which snapping moves one of its ends. */
+static double snap_angle(const struct model *model, const struct model_face *face,
+                         const struct curve *arc, int end)
+{
+    vec along = vec_cross(arc->axis, vec_sub(arc->ends[end], arc->center));
+    vec shift = vec_sub(snap_to_ruling(model, face, arc->ends[end]), arc->ends[end]);
+    return vec_dot(shift, along) / vec_dot(along, along);
+}
+
 /* The projection of a curve on a face as a new kernel curve; -1 if it misses the face, or is
  * neither a moved copy, a line nor an arc. */
-static int add_image(const struct model_face *face, const struct curve *curve)
+static int add_image(const struct model *model, const struct model_face *face, const struct curve *curve)
 {
     vec points[5];
     vec shifts[5];
@@ -136,10 +158,15 @@ static int add_image(const struct model_face *face, const struct curve *curve)
     if (image.kind == CURVE_POLE || box_gap(image.box, face->box) > CAD_TOLERANCE) {
         return -1;
     }
+    /* The kernel can lose a spline face when a cut just misses its seam. */
     if (image.kind == CURVE_LINE) {
-        return solid_add_line(image.ends[0], image.ends[1]);
+        return solid_add_line(snap_to_ruling(model, face, image.ends[0]),
+                              snap_to_ruling(model, face, image.ends[1]));
     }
-    return solid_add_arc(image.center, image.axis, image.radial, image.radius, image.sweep);
+    double turns[2] = {snap_angle(model, face, &image, 0), snap_angle(model, face, &image, 1)};
+    vec radial = vec_unit(vec_step(image.radial, turns[0], vec_cross(image.axis, image.radial)));
+    return solid_add_arc(image.center, image.axis, radial, image.radius,
+                         image.sweep + turns[1] - turns[0]);
 }
 
 /* In 3D: the other's curves, clipped to the face so that they mark nothing else of its body. */
@@ -150,7 +177,7 @@ static void add_curves(struct model *model, const struct model_face *face,
     entity_list images = {0};
     for (index_t i = 0; i < other->curves.count; i++) {
         const struct curve *curve = &other->curves.items[i];
-        int tag = has_curve(model, face, curve) ? -1 : add_image(face, curve);
+        int tag = has_curve(model, face, curve) ? -1 : add_image(model, face, curve);
         if (tag >= 0) {
             LIST_ADD(pool, images, ((struct entity){1, tag}));
         }

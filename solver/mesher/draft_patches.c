@@ -5,6 +5,9 @@
 /* Gmsh's numbers for Frontal-Delaunay, which gives the best shapes, MeshAdapt and Delaunay. */
 static const int algorithms[] = {6, 6, 1, 5};
 
+/* On a spline that approximates a cylinder the front can stall, and leave huge triangles. */
+static const int spline_algorithms[] = {5, 1};
+
 struct patch_sizes {
     const struct sizing *sizing;
     index_t patch; /* the last one asked about */
@@ -44,6 +47,16 @@ static bool is_copy(const struct model *model, index_t patch)
     return model->patches.items[patch].twin >= 0 && model->patches.items[patch].twin < patch;
 }
 
+static int algorithm_for(const struct draft *draft, index_t patch)
+{
+    const struct model *model = draft->model;
+    int failures = draft->failures[model->patches.items[patch].body];
+    if (model->dim == 3 && model->faces.items[patch].surface.slack > 0) {
+        return spline_algorithms[failures % (sizeof(spline_algorithms) / sizeof(int))];
+    }
+    return algorithms[failures % (sizeof(algorithms) / sizeof(int))];
+}
+
 /* The kernel also holds the tools and the uncut bodies; only what is visible is meshed. */
 static void choose_entities(struct draft *draft)
 {
@@ -55,11 +68,8 @@ static void choose_entities(struct draft *draft)
     gmshFree(all);
     for (index_t i = 0; i < model->patches.count; i++) {
         const struct model_patch *patch = &model->patches.items[i];
-        int failures = draft->failures[patch->body];
         gmshModelSetVisibility((int[]){2, patch->tag}, 2, !is_copy(model, i), 0, cad_status());
-        gmshModelMeshSetAlgorithm(2, patch->tag,
-                                  algorithms[failures % (sizeof(algorithms) / sizeof(*algorithms))],
-                                  cad_status());
+        gmshModelMeshSetAlgorithm(2, patch->tag, algorithm_for(draft, i), cad_status());
     }
     for (index_t i = 0; i < model->edges.count; i++) {
         const struct curve *curve = &model->edges.items[i].curve;

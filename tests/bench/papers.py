@@ -1,5 +1,6 @@
 """Recomputes the tables in docs/papers.md: python3 tests/bench/papers.py."""
 
+import itertools
 import json
 import math
 import re
@@ -106,10 +107,49 @@ def true_error(result: Json, reference: Json) -> float:
     return math.sqrt(squared / norm)
 
 
-def effectivity() -> Table:
-    reference = solved(two_blocks() | {"mesh": {"degree": 2}, "target_accuracy": 2e-4})
-    if not (reference["target_met"] and reference["error"]["guaranteed"]):
+def grid(side: float, bottom: float, count: int, alternate: bool) -> Json:
+    """A square of count x count cells, each cut in two: all along one diagonal, or alternately."""
+    row = count + 1
+    nodes = [[side * i / count, bottom + side * j / count] for j in range(row) for i in range(row)]
+    cells = []
+    for j, i in itertools.product(range(count), repeat=2):
+        a, b, c, d = (j * row + i + step for step in (0, 1, row + 1, row))
+        cells += [[a, b, d], [b, c, d]] if alternate and (i + j) % 2 == 0 else [[a, b, c], [a, c, d]]
+    boundaries = {
+        name: [[first + k * step, first + (k + 1) * step] for k in range(count)]
+        for name, first, step in (("bottom", 0, 1), ("top", count * row, 1), ("left", 0, row))
+    }
+    return {"mesh": {"nodes": nodes, "cells": cells, "boundaries": boundaries}}
+
+
+def squares(upper: Json, lower: Json) -> Json:
+    """The two blocks' conditions on other bodies, with Coorevits, Hild and Pelle's material."""
+    return two_blocks() | linear_job("plane_strain", 200e3, 0.3, upper=upper, lower=lower)
+
+
+def proved(job: Json) -> Json:
+    result: Json = solved(job | {"mesh": {"degree": 2}, "target_accuracy": 2e-4})
+    if not (result["target_met"] and result["error"]["guaranteed"]):
         sys.exit("the reference solution is not proved accurate enough")
+    return result
+
+
+def effectivity_on_grids() -> Table:
+    reference = proved(squares(block(0, 0, 50, 50), block(0, -100, 100, 0)))
+    names = ["cre", "cre_classic", "cre_p3"]
+    rows = [["Diagonals", "Triangles", "True error", *(f"`{name}`" for name in names)]]
+    for alternate, count in itertools.product((False, True), (2, 8, 16, 32)):
+        job = squares(grid(50, 0, count, alternate), grid(100, -100, 2 * count, alternate))
+        result = solved(job | {"method": {"compare": names}})
+        error = true_error(result, reference)
+        ratios = [f"{result['error']['compare'][name] / error:.2f}" for name in names]
+        label = "Alternating" if alternate else "Parallel"
+        rows.append([label, f"{result['mesh']['elements']:,}", percent(error), *ratios])
+    return [*rows, ["Theirs", "640", "6.12%", "", "1.25", ""]]
+
+
+def effectivity() -> Table:
+    reference = proved(two_blocks())
     names = ["cre", "cre_classic", "cre_p3"]
     unmatched = two_blocks(meshes="independent")
     unmatched["bodies"][0]["mesh_size"] = 12
@@ -241,6 +281,7 @@ def markdown(rows: Table) -> str:
 def main() -> None:
     """Each table follows a comment in the page that names its function."""
     tables: list[Callable[[], Table]] = [
+        effectivity_on_grids,
         effectivity,
         five_percent,
         louf,

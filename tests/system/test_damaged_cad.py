@@ -18,7 +18,7 @@ def with_lug(text):
 
 
 def fatal():
-    """Every reference is defined, but OpenCASCADE follows one that is left empty."""
+    """Every reference is defined, but one is empty. OpenCASCADE 7.6 dies of it; 7.8 gives up."""
     return with_lug(re.sub(r"VERTEX_POINT\('',#\d+", "VERTEX_POINT('',$", LUG, count=1))
 
 
@@ -37,9 +37,9 @@ def test_a_missing_line_is_refused_at_submission(abut, daemon):
 def test_a_crash_of_the_kernel_names_the_file(abut, daemon):
     status = daemon.wait(daemon.submit(fatal()))
     assert (status["error"]["code"], status["attempts"]) == ("invalid_job", 1)
-    expected = 'body "lug": the CAD kernel crashed on the STEP file "lug.step"'
-    assert expected in status["error"]["message"]
-    assert expected in abut("solve", abut.save(fatal()), status=2).stderr
+    expected = re.compile('body "lug": (the CAD kernel crashed on )?the STEP file "lug.step"')
+    assert expected.search(status["error"]["message"])
+    assert expected.search(abut("solve", abut.save(fatal()), status=2).stderr)
     assert not names_in(abut.scratch)
 
 

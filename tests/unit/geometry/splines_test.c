@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "geometry/cad_versions.h"
 #include "json/encoding.h"
 #include "step_files.h"
 
@@ -17,7 +18,8 @@ enum form {
     EXACT,
     RATIONAL, /* exact too */
     CUBIC,    /* two halves of 3 Bezier arcs each, out of round by 2.4e-5 of the radius */
-    RIMS,     /* an exact cylinder between such rims */
+    FITTED,   /* one closed spline through 36 points */
+    RIMS,     /* an exact cylinder between cubic rims */
     LOBED,    /* cubic, with five lobes of 1e-3 of the radius */
 };
 
@@ -40,6 +42,19 @@ static vec control_point(struct rod rod, int arcs, int index)
                   radius * (sin(angle) + handle * cos(angle)), rod.from}};
 }
 
+static int extrude(struct rod rod, int *curves, size_t count)
+{
+    int loop = gmshModelOccAddCurveLoop(curves, count, -1, &status);
+    int face[2] = {2, gmshModelOccAddPlaneSurface(&loop, 1, -1, &status)};
+    int *made = NULL;
+    size_t length = 0;
+    gmshModelOccExtrude(face, 2, 0, 0, rod.to - rod.from, &made, &length, NULL, 0, NULL, 0, 0,
+                        &status);
+    int solid = made[3];
+    gmshFree(made);
+    return solid;
+}
+
 static int add_cubic_rod(struct rod rod)
 {
     enum {
@@ -56,7 +71,7 @@ static int add_cubic_rod(struct rod rod)
     }
     size_t half = (size_t)arcs / 2;
     for (size_t i = 0; i <= half; i++) {
-        knots[i] = (double)i;
+        knots[i] = 10.0 * (double)i; /* about the length, as most programs have it */
         repeats[i] = i == 0 || i == half ? 4 : 3;
     }
     int curves[2];
@@ -64,19 +79,26 @@ static int add_cubic_rod(struct rod rod)
         curves[i] = gmshModelOccAddBSpline(&points[3 * half * i], 3 * half + 1, -1, 3, NULL, 0,
                                            knots, half + 1, repeats, half + 1, &status);
     }
-    int loop = gmshModelOccAddCurveLoop(curves, 2, -1, &status);
-    int face[2] = {2, gmshModelOccAddPlaneSurface(&loop, 1, -1, &status)};
-    int *made = NULL;
-    size_t length = 0;
-    gmshModelOccExtrude(face, 2, 0, 0, rod.to - rod.from, &made, &length, NULL, 0, NULL, 0, 0,
-                        &status);
-    int solid = made[3];
-    gmshFree(made);
-    return solid;
+    return extrude(rod, curves, 2);
+}
+
+static int add_fitted_rod(struct rod rod)
+{
+    int points[37];
+    for (int i = 0; i < 36; i++) {
+        double angle = rod.seam + i * M_PI / 18;
+        points[i] = gmshModelOccAddPoint(rod.radius * cos(angle), rod.radius * sin(angle), rod.from,
+                                         0, -1, &status);
+    }
+    points[36] = points[0];
+    return extrude(rod, (int[]){cad_add_spline(points, 37, &status)}, 1);
 }
 
 static int add_rod(struct rod rod)
 {
+    if (rod.form == FITTED) {
+        return add_fitted_rod(rod);
+    }
     if (rod.form == CUBIC || rod.form == LOBED) {
         return add_cubic_rod(rod);
     }
@@ -203,8 +225,8 @@ static void spline_cylinders_match(void **state)
         {EXACT, {RATIONAL, 10, -6, 30, 0.7}}, {RATIONAL, {RATIONAL, 10, 0, 20, 0.7}},
         {RATIONAL, {EXACT, 10.01, 5, 27, 2}}, {RATIONAL, {RATIONAL, 10.01, -6, 30, 0}},
         {EXACT, {CUBIC, 10, 0, 20, 0}},       {CUBIC, {RATIONAL, 10.01, 5, 27, 2}},
-        {CUBIC, {CUBIC, 10, -6, 30, 0.7}},    {CUBIC, {CUBIC, 10.01, 4, 15, 4}},
-        {EXACT, {RIMS, 10.01, 0, 15, 0.7}},
+        {FITTED, {FITTED, 10, -6, 30, 5.05}},    {CUBIC, {CUBIC, 10.01, 4, 15, 4}},
+        {EXACT, {RIMS, 10.01, 0, 15, 0.7}}, {RATIONAL, {RATIONAL, 10, 5, 27, 1e-6}},
     };
     for (size_t i = 0; i < COUNT(cases); i++) {
         mesh_fit(cases[i].bore, cases[i].shaft);
