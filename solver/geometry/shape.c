@@ -15,6 +15,7 @@ bool shape_create(const struct job *job, struct shape **shape, struct error *err
     if (!*shape) {
         return error_no_memory(error);
     }
+    (*shape)->job = job;
     bool generated = false;
     bool imported = false;
     for (int i = 0; i < job->body_count; i++) {
@@ -42,10 +43,16 @@ enum shape_form shape_form(const struct shape *shape, index_t surface)
 {
     index_t imported = surface - shape->model.faces.count;
     if (imported >= 0) {
-        return shape->imported.faces[imported].is_faceted ? SHAPE_FACETED : SHAPE_FLAT;
+        return shape->imported.faces[imported].form;
     }
     bool is_flat = shape->model.faces.items[surface].surface.kind == SURFACE_PLANE;
     return is_flat ? SHAPE_FLAT : SHAPE_CURVED;
+}
+
+bool shape_is_inferred(const struct shape *shape, index_t surface)
+{
+    index_t imported = surface - shape->model.faces.count;
+    return imported >= 0 && shape->imported.faces[imported].is_inferred;
 }
 
 bool shape_in_boundary(const struct shape *shape, index_t surface, int boundary)
