@@ -11,9 +11,10 @@ bool step_text_read(struct pool *pool, struct job_bytes text, struct job_bytes *
                     struct error *error);
 
 /* The tokens up to END-ISO-10303-21, spelt so that OpenCASCADE cannot divide them otherwise: a
- * record a line, words in capitals, no comments, no apostrophes within strings. Every unit of length
- * becomes the millimetre, to which OpenCASCADE converts, so the file's numbers arrive unchanged.
- * The pool owns the text, which has a NUL after it; its data is NULL when memory is short. */
+ * record a line, words in capitals, no comments, no apostrophes within strings. Every unit of
+ * length becomes the millimetre, to which OpenCASCADE converts, so the file's numbers arrive
+ * unchanged. The pool owns the text, which has a NUL after it; its data is NULL when memory is
+ * short. */
 struct job_bytes step_plain_text(struct pool *pool, struct step_tokens tokens);
 
 #endif

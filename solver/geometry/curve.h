@@ -1,5 +1,5 @@
-/* A bounded curve, followed by a fraction from 0 to 1: of the length of a line or an arc, and of the
- * kernel's parameter on a free curve. */
+/* A bounded curve, followed by a fraction from 0 to 1: of the length of a line or an arc, and of
+ * the kernel's parameter on a free curve. */
 #ifndef ABUT_GEOMETRY_CURVE_H
 #define ABUT_GEOMETRY_CURVE_H
 

@@ -103,7 +103,8 @@ bool model_cut(struct model *model, int body, entity_list tools, int material, s
 /* Reads a face's curves, box, probes and radius from the kernel. */
 void model_read_face(struct model *model, struct model_face *face);
 
-/* Gives cylinders that splines approximate the axes and radii of the others that they agree with. */
+/* Gives cylinders that splines approximate the axes and radii of the others that they agree with.
+ */
 void model_align_cylinders(struct model *model);
 
 /* Makes arcs of those of a face's splines that go round a cylinder of its body. */

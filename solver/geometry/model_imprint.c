@@ -141,7 +141,8 @@ static double snap_angle(const struct model *model, const struct model_face *fac
 
 /* The projection of a curve on a face as a new kernel curve; -1 if it misses the face, or is
  * neither a moved copy, a line nor an arc. */
-static int add_image(const struct model *model, const struct model_face *face, const struct curve *curve)
+static int add_image(const struct model *model, const struct model_face *face,
+                     const struct curve *curve)
 {
     vec points[5];
     vec shifts[5];

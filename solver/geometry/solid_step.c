@@ -37,15 +37,16 @@ static bool read_solids(struct pool *pool, const struct job_geometry *geometry, 
     return ok;
 }
 
-static bool choose_solid(entity_list solids, const struct job_geometry *geometry, const char *body, struct entity *solid,
-                         struct error *error)
+static bool choose_solid(entity_list solids, const struct job_geometry *geometry, const char *body,
+                         struct entity *solid, struct error *error)
 {
     int wanted = geometry->step_solid;
     if (!cad_check(body, error) || solids.count == 0) {
-        return error_fail(error, ERROR_INVALID_JOB,
-                          "body \"%s\": the STEP file \"%s\" is damaged or holds no solid; export the "
-                          "part again as a solid, not as surfaces",
-                          body, geometry->step_name);
+        return error_fail(
+            error, ERROR_INVALID_JOB,
+            "body \"%s\": the STEP file \"%s\" is damaged or holds no solid; export the "
+            "part again as a solid, not as surfaces",
+            body, geometry->step_name);
     }
     if (wanted >= solids.count || (wanted < 0 && solids.count > 1)) {
         return error_fail(error, ERROR_INVALID_JOB,

@@ -114,7 +114,9 @@ def grid(side: float, bottom: float, count: int, alternate: bool) -> Json:
     cells = []
     for j, i in itertools.product(range(count), repeat=2):
         a, b, c, d = (j * row + i + step for step in (0, 1, row + 1, row))
-        cells += [[a, b, d], [b, c, d]] if alternate and (i + j) % 2 == 0 else [[a, b, c], [a, c, d]]
+        cells += (
+            [[a, b, d], [b, c, d]] if alternate and (i + j) % 2 == 0 else [[a, b, c], [a, c, d]]
+        )
     boundaries = {
         name: [[first + k * step, first + (k + 1) * step] for k in range(count)]
         for name, first, step in (("bottom", 0, 1), ("top", count * row, 1), ("left", 0, row))

@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "geometry/cad_versions.h"
-#include "json/encoding.h"
 #include "step_files.h"
+#include "json/encoding.h"
 
 #define BODY(name, solid)                                                                          \
     "{'name':'" name "','material':'m','geometry':{'step':{'file':'f','solid':" solid "}},"        \
@@ -136,8 +136,9 @@ static void redraw_rim(struct rod rod, double z, int first_entity)
     for (int i = 0; i <= 18; i++) {
         job_text_append(text, sizeof(text), "%s#%d", i ? "," : "(", first_entity + 1 + i);
     }
-    job_text_append(text, sizeof(text),
-                    "),.UNSPECIFIED.,.T.,.F.,(4,3,3,3,3,3,4),(0.,1.,2.,3.,4.,5.,6.),.UNSPECIFIED.);");
+    job_text_append(
+        text, sizeof(text),
+        "),.UNSPECIFIED.,.T.,.F.,(4,3,3,3,3,3,4),(0.,1.,2.,3.,4.,5.,6.),.UNSPECIFIED.);");
     edit_file("DATA;", text);
     text[0] = '\0';
     job_text_append(text, sizeof(text), "SURFACE_CURVE('',#%d,", first_entity);
@@ -155,7 +156,8 @@ static void mesh_fit(enum form bore, struct rod shaft)
     size_t *lengths = NULL;
     size_t length = 0;
     size_t count = 0;
-    gmshModelOccCut(hub, 2, tool, 2, &pairs, &length, &history, &lengths, &count, -1, 1, 1, &status);
+    gmshModelOccCut(hub, 2, tool, 2, &pairs, &length, &history, &lengths, &count, -1, 1, 1,
+                    &status);
     for (size_t i = 0; i < count; i++) {
         gmshFree(history[i]);
     }
@@ -225,8 +227,8 @@ static void spline_cylinders_match(void **state)
         {EXACT, {RATIONAL, 10, -6, 30, 0.7}}, {RATIONAL, {RATIONAL, 10, 0, 20, 0.7}},
         {RATIONAL, {EXACT, 10.01, 5, 27, 2}}, {RATIONAL, {RATIONAL, 10.01, -6, 30, 0}},
         {EXACT, {CUBIC, 10, 0, 20, 0}},       {CUBIC, {RATIONAL, 10.01, 5, 27, 2}},
-        {FITTED, {FITTED, 10, -6, 30, 5.05}},    {CUBIC, {CUBIC, 10.01, 4, 15, 4}},
-        {EXACT, {RIMS, 10.01, 0, 15, 0.7}}, {RATIONAL, {RATIONAL, 10, 5, 27, 1e-6}},
+        {FITTED, {FITTED, 10, -6, 30, 5.05}}, {CUBIC, {CUBIC, 10.01, 4, 15, 4}},
+        {EXACT, {RIMS, 10.01, 0, 15, 0.7}},   {RATIONAL, {RATIONAL, 10, 5, 27, 1e-6}},
     };
     for (size_t i = 0; i < COUNT(cases); i++) {
         mesh_fit(cases[i].bore, cases[i].shaft);
