@@ -269,6 +269,7 @@ static bool add_side(struct inp_reader *reader, int set, index_t owner, int side
         corners[i] = source->corners.items[element.first + shape->sides[side].corners[i]];
     }
     element.kind = shape->sides[side].kind;
+    element.middle_count = 0;
     return inp_add_member(reader, set, IMPORT_SURFACE, source->element_count) &&
            (import_add_element(source, element, corners) || error_no_memory(reader->deck.error));
 }
@@ -287,6 +288,10 @@ static bool add_face(struct collector *collector, int set, index_t element, stru
     if (letter == 'S' && own->is_shell) {
         is_itself = side == 0 || side == 1;
         side -= 2;
+    }
+    if (!is_itself && own->kind == IMPORT_LINE) {
+        inp_note_skipped(reader, "*SURFACE on the sides of a beam", (struct job_bytes){0});
+        return true;
     }
     if (!is_itself && (side < 0 || side >= side_count)) {
         return inp_fail(&reader->deck, collector->lines.place, "element %lld has no face \"%.*s\"",
