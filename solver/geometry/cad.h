@@ -5,10 +5,9 @@
 #ifndef ABUT_GEOMETRY_CAD_H
 #define ABUT_GEOMETRY_CAD_H
 
-#include <gmshc.h>
-
 #include "base/error.h"
 #include "base/list.h"
+#include "geometry/cad_versions.h"
 
 /* Points closer than this are one, in the model's coordinates, where it is about 10 across. It is
  * ten times OpenCASCADE's own tolerance. */
@@ -38,10 +37,16 @@ int *cad_status(void);
 /* Fails with meshing_failed if anything went wrong since the last check; forgets it either way. */
 bool cad_check(const char *body, struct error *error);
 
+/* The kernel can die on a bad part. The watcher is told which failure a crash would stand for from
+ * now on, or NULL for none in particular. */
+typedef void cad_watcher(const struct error *failure);
+void cad_set_watcher(cad_watcher *watcher);
+void cad_foresee(const struct error *failure);
+
 void cad_option(const char *name, double value);
 
 /* Meshes up to a dimension on one thread, which makes it repeatable. */
-void cad_generate(int dim);
+void cad_generate(int dim, struct cad_sizes sizes);
 
 /* Moves the entities of one dimension from an array of pairs into the pool, and frees the array. */
 entity_list cad_take(struct pool *pool, int *pairs, size_t length, int dim);

@@ -1,9 +1,9 @@
 /* Files that Gmsh itself writes, in every format, and .msh files that it would not. */
-#include <gmshc.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "geometry/cad_versions.h"
 #include "support/exported.h"
 
 static const char plane_model[] =
@@ -72,7 +72,7 @@ static void parametric_and_partitioned_meshes(void **state)
     check_formats(2);
     set_option("Mesh.SaveParametric", 0);
     int failed = 0;
-    gmshModelMeshPartition(3, &failed);
+    cad_partition(3, &failed);
     assert_false(failed);
     check_formats(2);
 }
