@@ -5,6 +5,8 @@
 #include <omp.h>
 #include <stdlib.h>
 
+#include "base/clock.h"
+
 /* Fortran's interface; each character argument adds a hidden length at the end. */
 void dsyev_(const char *job, const char *triangle, const int *n, double *a, const int *lda,
             double *values, double *work, const int *work_size, int *info, size_t, size_t);
@@ -121,6 +123,23 @@ void dense_cholesky_solve(int n, const double *factor, double *x)
             x[k] -= factor[i * n + k] * x[i];
         }
     }
+}
+
+double dense_speed(void)
+{
+    enum {
+        SIDE = 160
+    };
+    static double speed;
+    static double left[SIDE * SIDE];
+    static double product[SIDE * SIDE];
+    for (int round = speed > 0 ? 0 : 8; round > 0; round--) {
+        double started = clock_seconds();
+        cblas_dgemm(CblasColMajor, CblasNoTrans, CblasTrans, SIDE, SIDE, SIDE, 1, left, SIDE, left,
+                    SIDE, 1, product, SIDE);
+        speed = fmax(speed, 2.0 * SIDE * SIDE * SIDE / (clock_seconds() - started));
+    }
+    return speed;
 }
 
 void dense_set_threads(int threads)

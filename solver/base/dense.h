@@ -29,6 +29,9 @@ bool dense_cholesky(int n, double *matrix);
 
 void dense_cholesky_solve(int n, const double *factor, double *x);
 
+/* Operations a second of one thread in a matrix product, measured at the first call. */
+double dense_speed(void);
+
 /* Threads for BLAS and for our own loops. */
 void dense_set_threads(int threads);
 

@@ -156,7 +156,8 @@ static bool analyse_part(struct factor *factor, struct factor_part *part,
     if (!part->lower) {
         return false;
     }
-    factor->flops += factor->common->fl;
+    part->flops = factor->common->fl;
+    factor->flops += part->flops;
     factor->bytes += 8.0 * (double)(part->lower->xsize + part->lower->maxcsize);
     return true;
 }
@@ -196,13 +197,18 @@ bool factor_plan(struct factor *factor, const struct space *space, const struct 
     return true;
 }
 
-bool factor_compute(struct factor *factor, struct error *error)
+bool factor_compute(struct factor *factor, struct watch *watch, struct error *error)
 {
     const struct space *space = factor->space;
+    double left = factor->flops;
     for (int i = 0; i < space->part_count; i++) {
         struct factor_part *part = &factor->parts[i];
         if (part->size == 0) {
             continue;
+        }
+        if (!watch_allows(watch, left > 1e9 ? left / dense_speed() / omp_get_max_threads() : 0,
+                          error)) {
+            return false;
         }
         /* CHOLMOD asks for four OpenMP threads whatever the setting, which only slows it. */
         int levels = omp_get_max_active_levels();
@@ -222,6 +228,8 @@ bool factor_compute(struct factor *factor, struct error *error)
                               space->job->bodies[space_node_body(space, part->nodes[0])].name);
         }
         cholmod_l_free_sparse(&part->matrix, factor->common);
+        left -= part->flops;
+        watch_advance(watch, 1 - left / factor->flops);
     }
     return true;
 }

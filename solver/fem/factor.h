@@ -5,6 +5,7 @@
 #ifndef ABUT_FEM_FACTOR_H
 #define ABUT_FEM_FACTOR_H
 
+#include "base/watch.h"
 #include "fem/rigid.h"
 #include "fem/stiffness.h"
 
@@ -13,6 +14,7 @@ struct factor_part {
     index_t interface_size;
     index_t *nodes; /* in order of elimination */
     index_t node_count;
+    double flops;
     struct cholmod_sparse_struct *matrix; /* between factor_plan and factor_compute */
     struct cholmod_factor_struct *lower;
 };
@@ -35,7 +37,8 @@ bool factor_plan(struct factor *factor, const struct space *space, const struct 
                  const struct rigid *rigid, const struct stiffness *stiffness,
                  const unsigned char *on_interface, struct error *error);
 
-bool factor_compute(struct factor *factor, struct error *error);
+/* Fails with timeout rather than start on what would pass the watch's deadline. */
+bool factor_compute(struct factor *factor, struct watch *watch, struct error *error);
 
 /* Adds the response to nodal forces to a displacement. Held and pinned axes do not move. */
 bool factor_solve(const struct factor *factor, const vec *forces, vec *displacement,

@@ -7,6 +7,12 @@
 #include "base/dense.h"
 #include "base/pool.h"
 
+bool condensed_keep_watch(const struct contact_iterate *iterate, int done)
+{
+    watch_advance(iterate->watch, done / (done + 8.0));
+    return !watch_late(iterate->watch, 0);
+}
+
 void condensed_add_response(const struct condensed *problem, const double *forces,
                             const double *motions, double *gaps)
 {

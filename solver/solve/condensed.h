@@ -7,7 +7,7 @@
 #ifndef ABUT_SOLVE_CONDENSED_H
 #define ABUT_SOLVE_CONDENSED_H
 
-#include "base/error.h"
+#include "base/watch.h"
 #include "solve/cone.h"
 
 struct condensed {
@@ -28,10 +28,15 @@ struct contact_iterate {
     /* force - r w as the previous mesh had it, which says what is open, stuck and slipping; or NULL
      */
     const double *hint;
-    double deadline; /* by clock_seconds, for the solvers that can stop early; 0: none */
+    double deadline;     /* by clock_seconds, for the solvers that can stop early; 0: none */
+    struct watch *watch; /* at its deadline any solver fails with timeout; or NULL */
     int iterations;
     bool exhausted; /* the solver stopped short of its tolerance */
 };
+
+/* Reports progress after so many iterations, of a number that is not known. False when the solve
+ * must be abandoned. */
+bool condensed_keep_watch(const struct contact_iterate *iterate, int done);
 
 /* w, for any forces and motions. */
 void condensed_gaps(const struct condensed *problem, const double *forces, const double *motions,

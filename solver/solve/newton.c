@@ -265,6 +265,13 @@ static double worst(const double *history, int count)
     return history[cblas_idamax(count, history, 1)];
 }
 
+static bool gives_up(const struct strategy *strategy, const struct contact_iterate *iterate,
+                     int done, int idle)
+{
+    return done == ITERATION_MAX || idle == strategy->patience ||
+           !condensed_keep_watch(iterate, iterate->iterations);
+}
+
 /* An active set method, whose residual may well rise on the way. */
 static bool run_plain(struct newton *newton, const struct strategy *strategy,
                       struct contact_iterate *iterate)
@@ -273,7 +280,7 @@ static bool run_plain(struct newton *newton, const struct strategy *strategy,
     double best = INFINITY;
     int fewest = INT_MAX;
     for (int done = 0, idle = 0; !has_converged(newton); done++) {
-        if (done == ITERATION_MAX || idle == strategy->patience) {
+        if (gives_up(strategy, iterate, done, idle)) {
             return false;
         }
         choose_hint(newton, done == 0);
@@ -313,7 +320,7 @@ static bool run_smoothed(struct newton *newton, const struct strategy *strategy,
         idle = norm < 0.9 * best ? 0 : idle + 1;
         best = fmin(best, norm);
         history[done % strategy->memory] = norm;
-        if (done == ITERATION_MAX || idle == strategy->patience) {
+        if (gives_up(strategy, iterate, done, idle)) {
             return false;
         }
         iterate->iterations++;
@@ -365,5 +372,5 @@ bool newton_attempt(const struct condensed *problem, struct contact_iterate *ite
     }
     pool_release(&newton.system.pool);
     pool_release(&newton.pool);
-    return ok || error_no_memory(error);
+    return ok ? watch_allows(iterate->watch, 0, error) : error_no_memory(error);
 }

@@ -96,7 +96,7 @@ bool solution_list_cones(const struct solution *solution, struct pool *pool,
 }
 
 static bool factorise(struct solution *solution, struct pool *pool, double memory,
-                      struct error *error)
+                      struct watch *watch, struct error *error)
 {
     const struct space *space = &solution->space;
     unsigned char *on_interface = NULL;
@@ -121,7 +121,8 @@ static bool factorise(struct solution *solution, struct pool *pool, double memor
             solution->factor.size, solution->mortar.unknown_count, needed / 1e6,
             fmax(memory, 0) / 1e6);
     }
-    return factor_compute(&solution->factor, error);
+    watch_stage(watch, 0.45);
+    return factor_compute(&solution->factor, watch, error);
 }
 
 static void measure_gaps(const struct solution *solution, double *gaps)
@@ -164,12 +165,13 @@ static bool condense(struct solution *solution, struct pool *pool, vec *nodal,
 }
 
 static bool solve(struct solution *solution, struct pool *pool,
-                  const struct solution_options *options, struct error *error)
+                  const struct solution_options *options, struct watch *watch, struct error *error)
 {
     const struct job_method *method = &solution->space.job->method;
     struct condensed problem = {0};
     struct motions motions = {0};
-    struct contact_iterate iterate = {.forces = solution->forces, .deadline = options->deadline};
+    struct contact_iterate iterate = {
+        .forces = solution->forces, .deadline = options->deadline, .watch = watch};
     vec *free_forces = NULL;
     vec *contact_forces = NULL;
     double *hint = NULL;
@@ -182,14 +184,19 @@ static bool solve(struct solution *solution, struct pool *pool,
     }
     if (!solution_list_cones(solution, pool, &problem, error) ||
         !motions_balance(&motions, pool, solution, &problem, solution->forces, error) ||
-        !factorise(solution, pool, options->memory, error) ||
-        !condense(solution, pool, free_forces, &problem, error)) {
+        !watch_allows(watch, 0, error) ||
+        !factorise(solution, pool, options->memory, watch, error)) {
+        return false;
+    }
+    watch_stage(watch, 0.55);
+    if (!watch_allows(watch, 0, error) || !condense(solution, pool, free_forces, &problem, error)) {
         return false;
     }
     if (options->previous) {
         warm_start_recall(options->previous, solution, hint);
         iterate.hint = hint;
     }
+    watch_stage(watch, 1);
     if (!solvers_run(&problem, method, options->tightenings, &iterate, error)) {
         return false;
     }
@@ -210,8 +217,14 @@ bool solution_compute(struct solution *solution, const struct job *job, const st
 {
     *solution = (struct solution){0};
     struct pool scratch = {0};
-    bool ok =
-        discretise(solution, job, shape, mesh, error) && solve(solution, &scratch, options, error);
+    struct watch watch = options->watch;
+    watch_stage(&watch, 0.1);
+    bool ok = discretise(solution, job, shape, mesh, error);
+    if (ok) {
+        watch_stage(&watch, 0.15);
+        ok = solve(solution, &scratch, options, &watch, error);
+    }
+    watch_advance(&watch, ok);
     pool_release(&scratch);
     return ok;
 }

@@ -40,8 +40,9 @@ struct solution_options {
     const struct warm_start *previous; /* a start for the iteration, or NULL */
     double deadline;                   /* see contact_iterate */
     int tightenings;                   /* see solvers_run */
-    double memory; /* bytes that the process may reach; a solve that would pass them is
-                      out_of_memory */
+    double memory;      /* bytes that the process may reach; a solve that would pass them is
+                           out_of_memory */
+    struct watch watch; /* a hard deadline, which ends the solve with timeout; and its progress */
 };
 
 /* The job, shape and mesh must outlive the solution, which must not move. The caller calls

@@ -24,7 +24,8 @@ bool solver_goes_on(const struct job_method *method, const struct contact_iterat
                     int done)
 {
     bool late = done > 0 && iterate->deadline > 0 && clock_seconds() > iterate->deadline;
-    return iterate->exhausted && done < method->max_iterations && !late;
+    return iterate->exhausted && done < method->max_iterations && !late &&
+           condensed_keep_watch(iterate, done);
 }
 
 bool solvers_run(const struct condensed *problem, const struct job_method *method, int tightenings,
@@ -41,5 +42,7 @@ bool solvers_run(const struct condensed *problem, const struct job_method *metho
     struct job_method used = *method;
     *(method->solver == JOB_SOLVER_PENALTY ? &used.penalty : &used.tolerance) =
         tightened(method, tightenings);
-    return problem->size == 0 || table[method->solver](problem, &used, iterate, error);
+    bool ok = problem->size == 0 || table[method->solver](problem, &used, iterate, error);
+    /* A solver that was cut short may have failed in another way, or not at all. */
+    return watch_allows(iterate->watch, 0, error) && ok;
 }

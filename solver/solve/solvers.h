@@ -7,7 +7,7 @@
 
 /* Leaves the forces and motions that give the displacement. Those forces balance the loads, but may
  * lie a little outside the cones; settle.h mends that. Running out of iterations is no failure: it
- * sets the iterate's `exhausted`. Fails with not_converged or out_of_memory. */
+ * sets the iterate's `exhausted`. Fails with not_converged, timeout or out_of_memory. */
 typedef bool contact_solver(const struct condensed *problem, const struct job_method *method,
                             struct contact_iterate *iterate, struct error *error);
 
