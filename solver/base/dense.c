@@ -13,6 +13,7 @@ void dsyev_(const char *job, const char *triangle, const int *n, double *a, cons
 void dgesvd_(const char *left_job, const char *right_job, const int *m, const int *n, double *a,
              const int *lda, double *values, double *left, const int *ldu, double *right,
              const int *ldvt, double *work, const int *work_size, int *info, size_t, size_t);
+void dpotrf_(const char *triangle, const int *n, double *a, const int *lda, int *info, size_t);
 void dpotri_(const char *triangle, const int *n, double *a, const int *lda, int *info, size_t);
 void dgetrf_(const int *m, const int *n, double *a, const int *lda, int *pivots, int *info);
 void dgetrs_(const char *transpose, const int *n, const int *count, const double *a, const int *lda,
@@ -61,6 +62,15 @@ void dense_mirror(int n, double *matrix, bool from_lower)
             }
         }
     }
+}
+
+bool dense_factor(int n, double *matrix)
+{
+    int info = 0;
+    if (n > 0) {
+        dpotrf_("L", &n, matrix, &n, &info, 1);
+    }
+    return info == 0;
 }
 
 void dense_invert_factor(int n, double *matrix)

@@ -14,6 +14,9 @@ bool dense_singular(int rows, int n, double *matrix, double *values, double *rig
 /* Makes a matrix symmetric by copying one triangle to the other. */
 void dense_mirror(int n, double *matrix, bool from_lower);
 
+/* Cholesky of the lower triangle, in place. False unless positive definite. */
+bool dense_factor(int n, double *matrix);
+
 /* Turns the lower triangle of a Cholesky factor L into all of (L L^T)^-1. */
 void dense_invert_factor(int n, double *matrix);
 

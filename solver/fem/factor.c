@@ -1,6 +1,7 @@
 #include "fem/factor.h"
 
 #include <omp.h>
+#include <stdlib.h>
 #include <string.h>
 #include <suitesparse/cholmod.h>
 
@@ -14,16 +15,16 @@ enum {
     UNNUMBERED = -2
 };
 
-static bool start_cholmod(struct factor *factor)
+static bool start_cholmod(struct factor *factor, struct factor_part *part)
 {
-    cholmod_common *common = POOL_ARRAY(&factor->pool, factor->common, 1);
+    cholmod_common *common = POOL_ARRAY(&factor->pool, part->common, 1);
     if (!common) {
         return false;
     }
     SuiteSparse_config.malloc_func = memory_allocate;
     cholmod_l_start(common);
     common->print = 0;
-    /* The matrix comes ordered, and postordering would move the interface away from the end. */
+    /* The matrix comes ordered, and postordering would move the trailing unknowns. */
     common->supernodal = CHOLMOD_SUPERNODAL;
     common->nmethods = 1;
     common->method[0].ordering = CHOLMOD_NATURAL;
@@ -40,7 +41,7 @@ static void mark_unknowns(struct factor *factor, const struct rigid *rigid)
             factor->unknowns[node][axis] = axis >= held && axis < space->dim ? UNNUMBERED : -1;
         }
         factor->size += space->dim - held;
-        factor->parts[space->node_part[node]].node_count += held < space->dim;
+        factor->parts[space->node_part[node]].node_count++;
     }
     for (int k = 0; k < rigid->mode_count; k++) {
         factor->unknowns[rigid->modes[k].pin_node][rigid->modes[k].pin_axis] = -1;
@@ -57,23 +58,28 @@ static void share_out_nodes(struct factor *factor, index_t *room)
     }
     for (index_t node = 0; node < space->node_count; node++) {
         struct factor_part *part = &factor->parts[space->node_part[node]];
-        if (supports_frame(factor->supports, node)->held < space->dim) {
-            part->nodes[part->node_count++] = node;
+        part->nodes[part->node_count++] = node;
+    }
+    for (int i = 0; i < space->part_count; i++) {
+        int at = i;
+        for (; at > 0 && factor->parts[factor->by_size[at - 1]].node_count < factor->parts[i].node_count; at--) {
+            factor->by_size[at] = factor->by_size[at - 1];
         }
+        factor->by_size[at] = i;
     }
 }
 
 static void number_unknowns(struct factor *factor, struct factor_part *part,
-                            const unsigned char *on_interface)
+                            const unsigned char *trailing)
 {
-    for (int trailing = 0; trailing < 2; trailing++) {
+    for (int late = 0; late < 2; late++) {
         for (index_t i = 0; i < part->node_count; i++) {
             index_t node = part->nodes[i];
             for (int axis = 0; axis < 3; axis++) {
                 if (factor->unknowns[node][axis] == UNNUMBERED &&
-                    (on_interface[node] >> axis & 1) == trailing) {
+                    (trailing[node] >> axis & 1) == late) {
                     factor->unknowns[node][axis] = part->size++;
-                    part->interface_size += trailing;
+                    part->trailing_size += late;
                 }
             }
         }
@@ -134,12 +140,12 @@ static void write_columns(const struct factor *factor, const struct factor_part 
     }
 }
 
-static bool analyse_part(struct factor *factor, struct factor_part *part,
+static bool analyse_part(const struct factor *factor, struct factor_part *part,
                          const struct stiffness *stiffness)
 {
     size_t size = (size_t)part->size;
     part->matrix =
-        cholmod_l_allocate_sparse(size, size, 1, false, true, -1, CHOLMOD_REAL, factor->common);
+        cholmod_l_allocate_sparse(size, size, 1, false, true, -1, CHOLMOD_REAL, part->common);
     if (!part->matrix) {
         return false;
     }
@@ -148,88 +154,143 @@ static bool analyse_part(struct factor *factor, struct factor_part *part,
     for (size_t column = 0; column < size; column++) {
         start[column + 1] += start[column];
     }
-    if (!cholmod_l_reallocate_sparse((size_t)start[size], part->matrix, factor->common)) {
+    if (!cholmod_l_reallocate_sparse((size_t)start[size], part->matrix, part->common)) {
         return false;
     }
     write_columns(factor, part, stiffness, start, part->matrix);
-    part->lower = cholmod_l_analyze(part->matrix, factor->common);
-    if (!part->lower) {
+    const cholmod_factor *stored = part->stored = cholmod_l_analyze(part->matrix, part->common);
+    if (!stored) {
         return false;
     }
-    part->flops = factor->common->fl;
-    factor->flops += part->flops;
-    factor->bytes += 8.0 * (double)(part->lower->xsize + part->lower->maxcsize);
+    part->flops = part->common->fl;
+    struct triangular *lower = &part->lower;
+    *lower = (struct triangular){.count = (int64_t)stored->nsuper, .column_start = stored->super,
+        .row_start = stored->pi, .value_start = stored->px, .rows = stored->s};
+    for (int64_t s = 0; s < lower->count; s++) {
+        int64_t height = lower->row_start[s + 1] - lower->row_start[s];
+        lower->tallest = height > lower->tallest ? height : lower->tallest;
+    }
     return true;
 }
 
 bool factor_plan(struct factor *factor, const struct space *space, const struct supports *supports,
                  const struct rigid *rigid, const struct stiffness *stiffness,
-                 const unsigned char *on_interface, struct error *error)
+                 const unsigned char *trailing, struct error *error)
 {
     *factor = (struct factor){.space = space, .supports = supports};
     index_t *nodes = NULL;
     index_t *place = NULL;
     bool *last = NULL;
     POOL_ARRAY(&factor->pool, factor->parts, space->part_count);
+    POOL_ARRAY(&factor->pool, factor->by_size, space->part_count);
     POOL_ARRAY(&factor->pool, factor->unknowns, space->node_count);
     POOL_ARRAY(&factor->pool, nodes, space->node_count);
     POOL_ARRAY(&factor->pool, place, space->node_count);
     POOL_ARRAY(&factor->pool, last, space->node_count);
-    if (factor->pool.failed || !start_cholmod(factor)) {
+    bool ok = !factor->pool.failed;
+    for (int i = 0; ok && i < space->part_count; i++) {
+        ok = start_cholmod(factor, &factor->parts[i]);
+    }
+    if (!ok) {
         return error_no_memory(error);
     }
     for (index_t node = 0; node < space->node_count; node++) {
-        place[node] = -1;
-        last[node] = on_interface[node] != 0;
+        last[node] = trailing[node] != 0;
     }
     mark_unknowns(factor, rigid);
     share_out_nodes(factor, nodes);
+#pragma omp parallel for schedule(dynamic) reduction(&& : ok) if (factor_is_parallel(factor))
     for (int i = 0; i < space->part_count; i++) {
-        struct factor_part *part = &factor->parts[i];
-        if (!ordering_sort(space, stiffness, last, part->nodes, part->node_count, place)) {
-            return error_no_memory(error);
+        struct factor_part *part = &factor->parts[factor->by_size[i]];
+        ok = ok && ordering_sort(space, stiffness, last, part->nodes, part->node_count, place);
+        number_unknowns(factor, part, trailing);
+        ok = ok && (part->size == 0 || analyse_part(factor, part, stiffness));
+    }
+    for (int i = 0; ok && i < space->part_count; i++) {
+        const struct factor_part *part = &factor->parts[i];
+        factor->flops += part->flops;
+        factor->bytes += part->stored ? 8.0 * (double)(part->stored->xsize + part->stored->maxcsize) : 0;
+    }
+    return ok || error_no_memory(error);
+}
+
+/* An estimate on the low side, for so many operations shared by so many threads. */
+static double seconds_for(double flops, int threads)
+{
+    return flops > 1e9 ? flops / (threads * dense_speed()) : 0;
+}
+
+/* Factors the parts at these places in `by_size`, one thread to each; a lone one gets BLAS's
+ * threads. Leaves out any that would pass the deadline, and then returns false. */
+static bool compute_parts(struct factor *factor, int first, int end, struct watch *watch,
+                          double *done)
+{
+    int sharers = end - first == 1 ? omp_get_max_threads() : 1;
+    bool in_time = true;
+#pragma omp parallel for schedule(dynamic) reduction(&& : in_time) if (end - first > 1 && factor_is_parallel(factor))
+    for (int i = first; i < end; i++) {
+        struct factor_part *part = &factor->parts[factor->by_size[i]];
+        in_time = in_time && !watch_late(watch, seconds_for(part->flops, sharers));
+        if (in_time && part->size > 0) {
+            /* CHOLMOD asks for four OpenMP threads whatever the setting, which only slows it. */
+            int levels = omp_get_max_active_levels();
+            omp_set_max_active_levels(0);
+            cholmod_l_factorize(part->matrix, part->stored, part->common);
+            omp_set_max_active_levels(levels);
+            part->lower.values = part->stored->x;
         }
-        number_unknowns(factor, part, on_interface);
-        if (part->size > 0 && !analyse_part(factor, part, stiffness)) {
-            return error_no_memory(error);
+        double total = 0;
+#pragma omp atomic capture
+        total = *done += part->flops;
+        if (in_time && omp_get_thread_num() == 0) {
+            watch_advance(watch, total / factor->flops);
         }
     }
+    return in_time;
+}
+
+static bool check_part(const struct factor *factor, struct factor_part *part, struct error *error)
+{
+    const struct space *space = factor->space;
+    if (part->common->status < CHOLMOD_OK) {
+        return error_no_memory(error);
+    }
+    /* cholmod_factorize succeeds on a matrix that is not positive definite. */
+    if (part->stored && part->stored->minor < part->stored->n) {
+        return error_fail(error, ERROR_NOT_CONVERGED,
+                          "the stiffness of body \"%s\" is singular: look for a hinge, flat "
+                          "cells, or materials that differ by many orders of magnitude",
+                          space->job->bodies[space_node_body(space, part->nodes[0])].name);
+    }
+    cholmod_l_free_sparse(&part->matrix, part->common);
+    cholmod_l_free_work(part->common);
     return true;
 }
 
 bool factor_compute(struct factor *factor, struct watch *watch, struct error *error)
 {
-    const struct space *space = factor->space;
-    double left = factor->flops;
-    for (int i = 0; i < space->part_count; i++) {
-        struct factor_part *part = &factor->parts[i];
-        if (part->size == 0) {
-            continue;
+    int count = factor->space->part_count;
+    int threads = omp_get_max_threads();
+    bool in_time = !watch_late(watch, seconds_for(factor->flops, threads));
+    double done = 0;
+    int first = 0;
+    /* A large part that would keep the other threads waiting goes alone. */
+    for (; in_time && first < count; first++) {
+        double flops = factor->parts[factor->by_size[first]].flops;
+        if (flops < 2e9 || flops * threads < 1.4 * (factor->flops - done)) {
+            break;
         }
-        if (!watch_allows(watch, left > 1e9 ? left / dense_speed() / omp_get_max_threads() : 0,
-                          error)) {
+        dense_share_work(flops);
+        in_time = compute_parts(factor, first, first + 1, watch, &done);
+        dense_share_work(0);
+    }
+    if (!in_time || !compute_parts(factor, first, count, watch, &done)) {
+        return watch_allows(watch, INFINITY, error);
+    }
+    for (int i = 0; i < count; i++) {
+        if (!check_part(factor, &factor->parts[i], error)) {
             return false;
         }
-        /* CHOLMOD asks for four OpenMP threads whatever the setting, which only slows it. */
-        int levels = omp_get_max_active_levels();
-        omp_set_max_active_levels(0);
-        dense_share_work(factor->flops / space->part_count);
-        cholmod_l_factorize(part->matrix, part->lower, factor->common);
-        dense_share_work(0);
-        omp_set_max_active_levels(levels);
-        if (factor->common->status < CHOLMOD_OK) {
-            return error_no_memory(error);
-        }
-        /* cholmod_factorize succeeds on a matrix that is not positive definite. */
-        if (part->lower->minor < part->lower->n) {
-            return error_fail(error, ERROR_NOT_CONVERGED,
-                              "the stiffness of body \"%s\" is singular: look for a hinge, flat "
-                              "cells, or materials that differ by many orders of magnitude",
-                              space->job->bodies[space_node_body(space, part->nodes[0])].name);
-        }
-        cholmod_l_free_sparse(&part->matrix, factor->common);
-        left -= part->flops;
-        watch_advance(watch, 1 - left / factor->flops);
     }
     return true;
 }
@@ -237,82 +298,63 @@ bool factor_compute(struct factor *factor, struct watch *watch, struct error *er
 static bool solve_part(const struct factor *factor, const struct factor_part *part,
                        const vec *forces, vec *displacement)
 {
-    cholmod_dense *right = cholmod_l_zeros((size_t)part->size, 1, CHOLMOD_REAL, factor->common);
-    for (index_t i = 0; right && i < part->node_count; i++) {
+    double *x = malloc(((size_t)part->size + part->lower.tallest + 1) * sizeof *x);
+    if (!x) {
+        return false;
+    }
+    for (index_t i = 0; i < part->node_count; i++) {
         index_t node = part->nodes[i];
         for (int axis = 0; axis < 3; axis++) {
             if (factor->unknowns[node][axis] >= 0) {
-                ((double *)right->x)[factor->unknowns[node][axis]] =
+                x[factor->unknowns[node][axis]] =
                     vec_dot(forces[node], supports_frame(factor->supports, node)->axes[axis]);
             }
         }
     }
-    cholmod_dense *answer =
-        right ? cholmod_l_solve(CHOLMOD_A, part->lower, right, factor->common) : NULL;
-    for (index_t i = 0; answer && i < part->node_count; i++) {
+    triangular_solve(&part->lower, NULL, x, &x[part->size]);
+    for (index_t i = 0; i < part->node_count; i++) {
         index_t node = part->nodes[i];
         for (int axis = 0; axis < 3; axis++) {
             if (factor->unknowns[node][axis] >= 0) {
-                displacement[node] = vec_step(displacement[node],
-                                              ((double *)answer->x)[factor->unknowns[node][axis]],
+                displacement[node] = vec_step(displacement[node], x[factor->unknowns[node][axis]],
                                               supports_frame(factor->supports, node)->axes[axis]);
             }
         }
     }
-    bool solved = answer != NULL;
-    cholmod_l_free_dense(&right, factor->common);
-    cholmod_l_free_dense(&answer, factor->common);
-    return solved;
+    free(x);
+    return true;
 }
 
 bool factor_solve(const struct factor *factor, const vec *forces, vec *displacement,
                   struct error *error)
 {
+    bool ok = true;
+#pragma omp parallel for schedule(dynamic) reduction(&& : ok) if (factor_is_parallel(factor))
     for (int i = 0; i < factor->space->part_count; i++) {
-        const struct factor_part *part = &factor->parts[i];
-        if (part->size > 0 && !solve_part(factor, part, forces, displacement)) {
-            return error_no_memory(error);
-        }
+        ok = ok && solve_part(factor, &factor->parts[factor->by_size[i]], forces, displacement);
     }
-    return true;
+    return ok || error_no_memory(error);
 }
 
 void factor_compliance(const struct factor *factor, int part, double *compliance)
 {
-    const cholmod_factor *lower = factor->parts[part].lower;
-    long_index size = factor->parts[part].interface_size;
-    long_index first = factor->parts[part].size - size;
-    if (size == 0) {
-        return;
+    size_t size = (size_t)factor->parts[part].trailing_size;
+    if (size > 0) {
+        memset(compliance, 0, size * size * sizeof *compliance);
+        triangular_copy_corner(&factor->parts[part].lower, (int64_t)size, compliance);
+        dense_invert_factor((int)size, compliance);
     }
-    memset(compliance, 0, (size_t)size * (size_t)size * sizeof *compliance);
-    const long_index *column_start = lower->super;
-    const long_index *row_start = lower->pi;
-    const long_index *value_start = lower->px;
-    /* The interface may start inside a supernode, and may span several. */
-    for (long_index s = (long_index)lower->nsuper - 1; s >= 0 && column_start[s + 1] > first; s--) {
-        const long_index *rows = (const long_index *)lower->s + row_start[s];
-        long_index height = row_start[s + 1] - row_start[s];
-        for (long_index column = column_start[s] > first ? column_start[s] : first;
-             column < column_start[s + 1]; column++) {
-            long_index local = column - column_start[s];
-            const double *values = (const double *)lower->x + value_start[s] + local * height;
-            for (long_index k = local; k < height; k++) {
-                compliance[(column - first) * size + rows[k] - first] = values[k];
-            }
-        }
-    }
-    dense_invert_factor((int)size, compliance);
 }
 
 void factor_release(struct factor *factor)
 {
-    if (factor->common) {
-        for (int i = 0; i < factor->space->part_count; i++) {
-            cholmod_l_free_sparse(&factor->parts[i].matrix, factor->common);
-            cholmod_l_free_factor(&factor->parts[i].lower, factor->common);
+    for (int i = 0; factor->parts && i < factor->space->part_count; i++) {
+        struct factor_part *part = &factor->parts[i];
+        if (part->common) {
+            cholmod_l_free_sparse(&part->matrix, part->common);
+            cholmod_l_free_factor(&part->stored, part->common);
+            cholmod_l_finish(part->common);
         }
-        cholmod_l_finish(factor->common);
     }
     pool_release(&factor->pool);
     *factor = (struct factor){0};

@@ -13,26 +13,27 @@ bool condensed_keep_watch(const struct contact_iterate *iterate, int done)
     return !watch_late(iterate->watch, 0);
 }
 
+bool condensed_is_convex(const struct condensed *problem)
+{
+    bool convex = true;
+    for (int c = 0; c < problem->cone_count; c++) {
+        convex &= problem->cones[c].friction == 0;
+    }
+    return convex;
+}
+
 void condensed_add_response(const struct condensed *problem, const double *forces,
                             const double *motions, double *gaps)
 {
     int size = problem->size;
-    int loaded = 0;
-    for (int i = 0; i < size; i++) {
-        loaded += forces[i] != 0;
+    compliance_apply(&problem->compliance, forces, gaps);
+    for (int c = 0; c < problem->cone_count; c++) {
+        const struct cone *cone = &problem->cones[c];
+        for (int i = cone->first; cone->spring > 0 && i < cone->first + cone->size; i++) {
+            gaps[i] += cone->spring * forces[i];
+        }
     }
-    /* Reading W is the cost: half of it, or only the loaded columns. */
-    bool sparse = 2 * loaded <= size;
-    if (!sparse) {
-        dense_share_work(size > 4000 ? INFINITY : 0);
-        cblas_dsymv(CblasColMajor, CblasLower, size, 1, problem->compliance, size, forces, 1, 1,
-                    gaps, 1);
-        dense_share_work(0);
-    }
-    for (int i = 0; sparse && i < size; i++) {
-        cblas_daxpy(size, forces[i], &problem->compliance[(size_t)i * size], 1, gaps, 1);
-    }
-    for (int k = 0; k < problem->motion_count; k++) {
+    for (int k = 0; motions && k < problem->motion_count; k++) {
         cblas_daxpy(size, motions[k], &problem->motion_gaps[(size_t)k * size], 1, gaps, 1);
     }
 }

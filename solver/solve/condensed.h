@@ -7,14 +7,14 @@
 #ifndef ABUT_SOLVE_CONDENSED_H
 #define ABUT_SOLVE_CONDENSED_H
 
-#include "base/watch.h"
+#include "solve/compliance.h"
 #include "solve/cone.h"
 
 struct condensed {
     int size;
     int cone_count;
     struct cone *cones;
-    double *compliance; /* W: size x size, symmetric, positive semi-definite */
+    struct compliance compliance; /* W */
     double *free_gaps;  /* q */
     /* Only motions that contact can resist, scaled so that G^T diag(mass) G = I. */
     int motion_count;
@@ -38,6 +38,9 @@ struct contact_iterate {
  * must be abandoned. */
 bool condensed_keep_watch(const struct contact_iterate *iterate, int done);
 
+/* True without Coulomb friction. */
+bool condensed_is_convex(const struct condensed *problem);
+
 /* w, for any forces and motions. */
 void condensed_gaps(const struct condensed *problem, const double *forces, const double *motions,
                     double *gaps);
@@ -46,7 +49,7 @@ void condensed_gaps(const struct condensed *problem, const double *forces, const
 void condensed_trial(const struct condensed *problem, const struct contact_iterate *iterate,
                      double *trial);
 
-/* Adds W forces + G motions. */
+/* Adds W forces + G motions. NULL is no motion. */
 void condensed_add_response(const struct condensed *problem, const double *forces,
                             const double *motions, double *gaps);
 

@@ -16,6 +16,7 @@ struct cone {
     double mass;      /* force / mass is a traction */
     double ratio;     /* r in force - r gap: a stiffness */
     double stiffness; /* of the two sides' nodes in series */
+    double spring;    /* a compliance that the penalty methods add to W's diagonal */
     vec position;
 };
 

@@ -1,110 +1,141 @@
+/* With D the closed axes, E the forces that go with them, C their springs and M^-1 the sparse
+ * inverse, the step is a known part plus E x, where
+ *
+ *     (D^T W E + C) x + D^T G a = right,      G^T E x - spring a = imbalance. */
 #include "solve/krylov.h"
 
 #include <cblas.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "base/dense.h"
+#include "solve/sparse_inverse.h"
 
-/* Of the residual, relative. Newton's next step makes up the rest. */
-static const double TOLERANCE = 1e-4;
+/* A spring's compliance times r, below which it is stiff beside the bodies. */
+static const double STIFF = 1e-4;
+/* Past this many sweeps for each tenfold fall in the residual, the sparse inverse is widened. */
+static const double SLOW = 8;
 
 enum {
-    CORE_MAX = 48,   /* cones in a cluster, */
-    NEIGHBOURS = 16, /* and how many round each of them join it */
-    BASIS_COUNT = 200,
+    KEPT_MAX = 40, /* directions; then they are forgotten */
+    SWEEP_MAX = 5 * KEPT_MAX,
+};
+
+/* A residual, and what the preconditioner makes of it. The three are adjacent in memory. */
+struct answered {
+    double *residual; /* less the part that the motions take up */
+    double *amounts;  /* x */
+    double *motions;  /* a */
 };
 
 struct krylov {
-    int cluster_count;
-    struct subsystem *clusters;
-    double *weights;   /* of each row in the residual's norm */
-    double *responses; /* the clusters' answer to each motion's column */
-    double *border;    /* factors of the motions' Schur complement */
+    struct sparse_inverse inverse;
+    struct sprung_axis *axes;
+    double *slopes; /* along each axis */
+    double *pulls;
+    double *ties;   /* its force for each unit of its cone's pressure */
+    double *motion_gaps;  /* D^T G */
+    double *motion_loads; /* E^T G */
+    double *responses;    /* M^-1 D^T G */
+    double *border;       /* factors of the motions' Schur complement */
     int *border_pivots;
-    double *basis;
-    double *work;
-    double triangle[BASIS_COUNT][BASIS_COUNT + 1];
+    /* Each holds the answered image of a direction, then its step, then the step's gaps. The state
+     * is laid out alike: the residual, and the step so far. */
+    double *state;
+    double *kept[KEPT_MAX];
 };
 
-struct placed_cone {
-    double key;
-    int cone;
-};
-
-static int compare_keys(const void *a, const void *b)
+static size_t total_of(const struct condensed *problem)
 {
-    const struct placed_cone *left = a;
-    const struct placed_cone *right = b;
-    return left->key != right->key ? (left->key > right->key ? 1 : -1) : left->cone - right->cone;
+    return (size_t)problem->size + problem->motion_count;
 }
 
-/* Keeps the nearest cones in order, by insertion. */
-static int find_neighbours(const struct condensed *problem, vec point, struct placed_cone *nearest)
+static size_t answered_length(const struct condensed *problem)
 {
-    int count = 0;
-    for (int c = 0; c < problem->cone_count; c++) {
-        vec offset = vec_sub(problem->cones[c].position, point);
-        double key = vec_dot(offset, offset);
-        if (count == NEIGHBOURS && key >= nearest[count - 1].key) {
-            continue;
-        }
-        int at = count < NEIGHBOURS ? count++ : count - 1;
-        for (; at > 0 && nearest[at - 1].key > key; at--) {
-            nearest[at] = nearest[at - 1];
-        }
-        nearest[at] = (struct placed_cone){key, c};
-    }
-    return count;
+    return problem->size + total_of(problem);
 }
 
-static void add_cluster(struct linearised *system, const struct placed_cone *core, int count,
-                        int *member_of)
+static struct answered answered_in(const struct condensed *problem, double *record)
 {
-    int mark = ++system->krylov->cluster_count;
-    struct subsystem *cluster = &system->krylov->clusters[mark - 1];
-    size_t most = (size_t)count * (NEIGHBOURS + 1);
-    if (!POOL_ARRAY(&system->pool, cluster->cones, most) ||
-        !POOL_ARRAY(&system->pool, cluster->unknowns, 3 * most) ||
-        !POOL_ARRAY(&system->pool, cluster->pivots, 3 * most)) {
-        return;
+    return (struct answered){record, &record[problem->size], &record[2 * (size_t)problem->size]};
+}
+
+static double *step_in(const struct condensed *problem, double *record)
+{
+    return &record[answered_length(problem)];
+}
+
+static double *gaps_in(const struct condensed *problem, double *record)
+{
+    return &record[answered_length(problem) + total_of(problem)];
+}
+
+static double dot(const struct sprung_axis *axis, const double *values)
+{
+    double sum = 0;
+    for (int i = 0; i < axis->size; i++) {
+        sum += axis->direction[i] * values[axis->first + i];
     }
-    for (int i = 0; i < count; i++) {
-        cluster->cones[i] = core[i].cone;
-        member_of[core[i].cone] = mark;
-    }
-    cluster->core_count = cluster->cone_count = count;
-    for (int i = 0; i < count; i++) {
-        struct placed_cone nearest[NEIGHBOURS];
-        int found = find_neighbours(system->problem, system->problem->cones[core[i].cone].position,
-                                    nearest);
-        for (int k = 0; k < found; k++) {
-            if (member_of[nearest[k].cone] != mark) {
-                member_of[nearest[k].cone] = mark;
-                cluster->cones[cluster->cone_count++] = nearest[k].cone;
-            }
-        }
+    return sum;
+}
+
+/* Turns two tangential axes to the eigenvectors of their slopes, by the least angle. */
+static void turn_axes(double slope[3][3], int at, struct sprung_axis *axes)
+{
+    double *one = &axes[at].direction[at];
+    double *other = &axes[at + 1].direction[at];
+    double difference = slope[at][at] - slope[at + 1][at + 1];
+    double coupling = slope[at][at + 1] + slope[at + 1][at];
+    if (hypot(difference, coupling) > 1e-12 * (slope[at][at] + slope[at + 1][at + 1])) {
+        double now = atan2(one[1], one[0]);
+        double angle = now + remainder(0.5 * atan2(coupling, difference) - now, M_PI / 2);
+        one[0] = other[1] = cos(angle);
+        one[1] = sin(angle);
+        other[0] = -one[1];
     }
 }
 
-/* Halves across the widest direction until the clusters are small. */
-static void divide(struct linearised *system, struct placed_cone *cones, int count, int *member_of)
+static void choose_axes(struct linearised *system, int c)
 {
-    if (count <= CORE_MAX) {
-        add_cluster(system, cones, count, member_of);
-        return;
+    const struct condensed *problem = system->problem;
+    const struct cone *cone = &problem->cones[c];
+    struct krylov *krylov = system->krylov;
+    double(*slope)[3] = system->slopes[c];
+    struct sprung_axis *axes = &krylov->axes[cone->first];
+    if (cone->size - cone->has_pressure == 2) {
+        turn_axes(slope, cone->has_pressure, axes);
     }
-    struct box box = box_empty();
-    for (int i = 0; i < count; i++) {
-        box_include(&box, system->problem->cones[cones[i].cone].position);
+    for (int a = 0; a < cone->size; a++) {
+        const double *direction = axes[a].direction;
+        double along = 0;
+        double by_pressure = 0;
+        for (int i = 0; i < cone->size; i++) {
+            along += direction[i] * cblas_ddot(cone->size, slope[i], 1, direction, 1);
+            by_pressure += direction[i] * slope[i][0];
+        }
+        bool tied = a > 0 && cone->has_pressure && axes[0].closed && along < 1 - LINEARISED_FLAT;
+        krylov->slopes[cone->first + a] = along;
+        axes[a].closed = along > LINEARISED_FLAT;
+        axes[a].spring = axes[a].closed ? fmax(1 - along, 0) / (along * cone->ratio) + cone->spring : 0;
+        /* The row's spring is at rest under `pull` times the pressure. A stiff one is left untied,
+         * or the shear that went with a rough pressure would outweigh it. */
+        double pull = tied ? by_pressure / (slope[0][0] * (1 - along)) : 0;
+        double share = axes[a].closed ? axes[a].spring / (axes[a].spring + STIFF / cone->ratio) : 1;
+        krylov->pulls[cone->first + a] = pull;
+        krylov->ties[cone->first + a] = share * pull;
     }
-    int axis = box_widest_axis(box);
-    for (int i = 0; i < count; i++) {
-        cones[i].key = system->problem->cones[cones[i].cone].position.c[axis];
+}
+
+/* Adds E amounts. */
+static void add_forces(const struct linearised *system, const double *amounts, double *forces)
+{
+    const struct krylov *krylov = system->krylov;
+    for (int k = 0; k < system->problem->size; k++) {
+        const struct sprung_axis *axis = &krylov->axes[k];
+        double amount = amounts[k] + krylov->ties[k] * amounts[axis->first];
+        for (int i = 0; i < axis->size; i++) {
+            forces[axis->first + i] += amount * axis->direction[i];
+        }
     }
-    qsort(cones, (size_t)count, sizeof *cones, compare_keys);
-    divide(system, cones, count / 2, member_of);
-    divide(system, cones + count / 2, count - count / 2, member_of);
 }
 
 static bool create(struct linearised *system)
@@ -112,170 +143,230 @@ static bool create(struct linearised *system)
     const struct condensed *problem = system->problem;
     struct pool *pool = &system->pool;
     size_t motions = (size_t)problem->motion_count;
-    size_t total = problem->size + motions;
-    struct placed_cone *cones = NULL;
-    int *member_of = NULL;
     struct krylov *krylov = POOL_ARRAY(pool, system->krylov, 1);
-    if (!krylov || !POOL_ARRAY(pool, krylov->clusters, 2 * problem->cone_count / CORE_MAX + 1) ||
-        !POOL_ARRAY(pool, krylov->weights, total) ||
-        !POOL_ARRAY(pool, krylov->responses, motions * total) ||
-        !POOL_ARRAY(pool, krylov->border, motions * motions) ||
-        !POOL_ARRAY(pool, krylov->border_pivots, motions) ||
-        !POOL_ARRAY(pool, krylov->basis, (BASIS_COUNT + 1) * total) ||
-        !POOL_ARRAY(pool, krylov->work, 3 * total) ||
-        !POOL_ARRAY(pool, cones, problem->cone_count) ||
-        !POOL_ARRAY(pool, member_of, problem->cone_count)) {
+    if (!krylov || !sparse_inverse_create(&krylov->inverse, problem)) {
         return false;
     }
-    for (size_t i = 0; i < total; i++) {
-        krylov->weights[i] = 1;
-    }
-    for (int c = 0; c < problem->cone_count; c++) {
-        cones[c].cone = c;
-        for (int i = 0; i < problem->cones[c].size; i++) {
-            krylov->weights[problem->cones[c].first + i] = 1 / sqrt(problem->cones[c].mass);
+    POOL_ARRAY(pool, krylov->axes, problem->size);
+    POOL_ARRAY(pool, krylov->slopes, problem->size);
+    POOL_ARRAY(pool, krylov->pulls, problem->size);
+    POOL_ARRAY(pool, krylov->ties, problem->size);
+    POOL_ARRAY(pool, krylov->motion_gaps, motions * problem->size);
+    POOL_ARRAY(pool, krylov->motion_loads, motions * problem->size);
+    POOL_ARRAY(pool, krylov->responses, motions * problem->size);
+    POOL_ARRAY(pool, krylov->border, motions * motions);
+    POOL_ARRAY(pool, krylov->border_pivots, motions);
+    POOL_ARRAY(pool, krylov->state, 2 * answered_length(problem));
+    for (int c = 0; !pool->failed && c < problem->cone_count; c++) {
+        const struct cone *cone = &problem->cones[c];
+        for (int a = 0; a < cone->size; a++) {
+            struct sprung_axis *axis = &krylov->axes[cone->first + a];
+            *axis = (struct sprung_axis){.first = cone->first, .size = cone->size};
+            axis->direction[a] = 1;
         }
     }
-    divide(system, cones, problem->cone_count, member_of);
     return !pool->failed;
 }
 
-static void solve_clusters(const struct linearised *system, const double *right, double *answer)
+static bool factor_border(const struct linearised *system)
 {
+    const struct condensed *problem = system->problem;
     const struct krylov *krylov = system->krylov;
-    double *packed = krylov->work;
-    memset(answer, 0, (size_t)system->problem->size * sizeof *answer);
-    for (int c = 0; c < krylov->cluster_count; c++) {
-        const struct subsystem *cluster = &krylov->clusters[c];
-        for (int i = 0; i < cluster->size; i++) {
-            packed[i] = right[cluster->unknowns[i]];
+    size_t size = (size_t)problem->size;
+    int motions = problem->motion_count;
+    for (int l = 0; l < motions; l++) {
+        double *gaps = &krylov->motion_gaps[l * size];
+        double *loads = &krylov->motion_loads[l * size];
+        for (size_t k = 0; k < size; k++) {
+            double along = dot(&krylov->axes[k], &problem->motion_gaps[l * size]);
+            gaps[k] = loads[k] = krylov->axes[k].closed ? along : 0;
+            loads[krylov->axes[k].first] += krylov->ties[k] * along;
         }
-        dense_lu_solve_transposed(cluster->core_size > 0 ? cluster->size : 0, cluster->matrix,
-                                  cluster->pivots, packed);
-        for (int i = 0; i < cluster->core_size; i++) {
-            answer[cluster->unknowns[i]] = packed[i];
+        sparse_inverse_apply(&krylov->inverse, gaps, &krylov->responses[l * size]);
+    }
+    for (int k = 0; k < motions; k++) {
+        for (int l = 0; l < motions; l++) {
+            krylov->border[k * motions + l] =
+                cblas_ddot((int)size, &krylov->motion_loads[k * size], 1, &krylov->responses[l * size], 1) +
+                (k == l ? linearised_spring(system, k) : 0);
         }
     }
+    return dense_lu(motions, krylov->border, krylov->border_pivots);
 }
 
 bool krylov_prepare(struct linearised *system)
 {
-    if (!system->krylov && !create(system)) {
-        return false;
+    bool ok = system->krylov || create(system);
+    for (int c = 0; ok && c < system->problem->cone_count; c++) {
+        choose_axes(system, c);
     }
-    const struct condensed *problem = system->problem;
-    struct krylov *krylov = system->krylov;
-    bool regular = true;
-    for (int c = 0; c < krylov->cluster_count; c++) {
-        if (!subsystem_reserve(&krylov->clusters[c], system, 0)) {
-            return false;
-        }
-    }
-#pragma omp parallel for schedule(dynamic) reduction(&& : regular)
-    for (int c = 0; c < krylov->cluster_count; c++) {
-        regular = subsystem_factor(&krylov->clusters[c], system, 0) && regular;
-    }
-    if (!regular) {
-        return false;
-    }
-    size_t size = (size_t)problem->size;
-    size_t motions = (size_t)problem->motion_count;
-    double *unit = krylov->basis;
-    double *column = &krylov->basis[size + motions];
-    for (size_t l = 0; l < motions; l++) {
-        memset(unit, 0, (size + motions) * sizeof *unit);
-        unit[size + l] = 1;
-        linearised_apply(system, unit, column);
-        solve_clusters(system, column, &krylov->responses[l * size]);
-        for (size_t k = 0; k < motions; k++) {
-            krylov->border[k * motions + l] =
-                column[size + k] - cblas_ddot((int)size, &problem->motion_gaps[k * size], 1,
-                                              &krylov->responses[l * size], 1);
-        }
-    }
-    return dense_lu((int)motions, krylov->border, krylov->border_pivots);
+    ok = ok && sparse_inverse_fit(&system->krylov->inverse, system->krylov->axes);
+    system->pool.failed |= !ok;
+    return ok && factor_border(system);
 }
 
-/* Takes a weighted residual, and spoils it. */
-static void precondition(const struct linearised *system, double *right, double *answer)
+/* Solves the system with M in W's place. On entry `motions` holds the imbalance to be made. */
+static void answer(const struct linearised *system, struct answered answered)
+{
+    const struct krylov *krylov = system->krylov;
+    int size = system->problem->size;
+    int motions = system->problem->motion_count;
+    sparse_inverse_apply(&krylov->inverse, answered.residual, answered.amounts);
+    for (int k = 0; k < motions; k++) {
+        answered.motions[k] = cblas_ddot(size, &krylov->motion_loads[(size_t)k * size], 1, answered.amounts, 1) - answered.motions[k];
+    }
+    dense_lu_solve_transposed(motions, krylov->border, krylov->border_pivots, answered.motions);
+    for (int k = 0; k < motions; k++) {
+        cblas_daxpy(size, -answered.motions[k], &krylov->responses[(size_t)k * size], 1, answered.amounts, 1);
+        cblas_daxpy(size, -answered.motions[k], &krylov->motion_gaps[(size_t)k * size], 1, answered.residual, 1);
+    }
+}
+
+/* Adds an answer to a record's step, and sets the record's gaps and its answered image. */
+static void follow(const struct linearised *system, struct answered direction, double *record)
 {
     const struct condensed *problem = system->problem;
     const struct krylov *krylov = system->krylov;
-    int size = problem->size;
-    for (int i = 0; i < size; i++) {
-        right[i] /= krylov->weights[i];
-    }
-    solve_clusters(system, right, answer);
-    for (int k = 0; k < problem->motion_count; k++) {
-        answer[size + k] = right[size + k] -
-                           cblas_ddot(size, &problem->motion_gaps[(size_t)k * size], 1, answer, 1);
-    }
-    dense_lu_solve_transposed(problem->motion_count, krylov->border, krylov->border_pivots,
-                              &answer[size]);
-    for (int k = 0; k < problem->motion_count; k++) {
-        cblas_daxpy(size, -answer[size + k], &krylov->responses[(size_t)k * size], 1, answer, 1);
-    }
-}
-
-/* One step of Arnoldi's process: basis vector j + 1, and its coefficients in triangle[j]. */
-static void extend_basis(const struct linearised *system, int j, int total)
-{
-    struct krylov *krylov = system->krylov;
-    double *right = &krylov->work[total];
-    double *answer = &krylov->work[2 * (size_t)total];
-    double *next = &krylov->basis[(size_t)(j + 1) * total];
-    memcpy(right, next - total, (size_t)total * sizeof *right);
-    precondition(system, right, answer);
-    linearised_apply(system, answer, next);
-    for (int i = 0; i < total; i++) {
-        next[i] *= krylov->weights[i];
-    }
-    for (int i = 0; i <= j; i++) {
-        const double *earlier = &krylov->basis[(size_t)i * total];
-        krylov->triangle[j][i] = cblas_ddot(total, earlier, 1, next, 1);
-        cblas_daxpy(total, -krylov->triangle[j][i], earlier, 1, next, 1);
-    }
-    double length = krylov->triangle[j][j + 1] = cblas_dnrm2(total, next, 1);
-    cblas_dscal(total, length > 0 ? 1 / length : 0, next, 1);
-}
-
-bool krylov_solve(const struct linearised *system, const double *right, double *step)
-{
-    struct krylov *krylov = system->krylov;
-    int total = system->problem->size + system->problem->motion_count;
-    for (int i = 0; i < total; i++) {
-        krylov->basis[i] = krylov->weights[i] * right[i];
-    }
-    double start = cblas_dnrm2(total, krylov->basis, 1);
-    cblas_dscal(total, start > 0 ? 1 / start : 0, krylov->basis, 1);
-    double left[BASIS_COUNT + 1] = {start};
-    double cosines[BASIS_COUNT];
-    double sines[BASIS_COUNT];
-    int count = 0;
-    for (; count < BASIS_COUNT && fabs(left[count]) > TOLERANCE * start; count++) {
-        extend_basis(system, count, total);
-        double *column = krylov->triangle[count];
-        for (int i = 0; i < count; i++) {
-            cblas_drot(1, &column[i], 1, &column[i + 1], 1, cosines[i], sines[i]);
+    double *step = step_in(problem, record);
+    double *gaps = gaps_in(problem, record);
+    add_forces(system, direction.amounts, step);
+    memcpy(&step[problem->size], direction.motions, problem->motion_count * sizeof *step);
+    memset(gaps, 0, problem->size * sizeof *gaps);
+    condensed_add_response(problem, step, &step[problem->size], gaps);
+    struct answered image = answered_in(problem, record);
+    for (int c = 0; c < problem->cone_count; c++) {
+        const struct cone *cone = &problem->cones[c];
+        for (int k = cone->first; k < cone->first + cone->size; k++) {
+            const struct sprung_axis *axis = &krylov->axes[k];
+            /* The gaps hold the cone's own spring already. */
+            double spring = axis->spring - cone->spring + 1e-2 * LINEARISED_REGULARITY / cone->ratio;
+            double stretch = direction.amounts[k] + (krylov->ties[k] - krylov->pulls[k]) * direction.amounts[cone->first];
+            image.residual[k] = axis->closed ? dot(axis, gaps) + spring * stretch : 0;
         }
-        double length = hypot(column[count], column[count + 1]);
-        cosines[count] = column[count] / length;
-        sines[count] = column[count + 1] / length;
-        column[count] = length;
-        cblas_drot(1, &left[count], 1, &left[count + 1], 1, cosines[count], sines[count]);
     }
-    if (!(fabs(left[count]) <= 0.01 * start)) {
+    memset(image.motions, 0, problem->motion_count * sizeof *image.motions);
+}
+
+/* Takes the part of the step that the rows give outright, and one that restores the balance. */
+static void start(const struct linearised *system, const double *residual)
+{
+    const struct condensed *problem = system->problem;
+    const struct krylov *krylov = system->krylov;
+    struct answered state = answered_in(problem, krylov->state);
+    double *step = step_in(problem, krylov->state);
+    double *right = system->scratch;
+    memset(krylov->state, 0, 2 * answered_length(problem) * sizeof(double));
+    for (int c = 0; c < problem->cone_count; c++) {
+        const struct cone *cone = &problem->cones[c];
+        for (int k = cone->first; k < cone->first + cone->size; k++) {
+            double slope = krylov->slopes[k];
+            double wanted = krylov->pulls[k] * (1 - slope) * residual[cone->first] - dot(&krylov->axes[k], residual);
+            right[k] = krylov->axes[k].closed ? wanted / (slope * cone->ratio) : 0;
+            state.amounts[k] = krylov->axes[k].closed ? 0 : wanted;
+        }
+    }
+    add_forces(system, state.amounts, step);
+    for (int k = 0; k < problem->motion_count; k++) {
+        state.motions[k] = -residual[problem->size + k] -
+            cblas_ddot(problem->size, &problem->motion_gaps[(size_t)k * problem->size], 1, step, 1);
+    }
+    answer(system, state);
+    follow(system, state, krylov->state);
+    for (int k = 0; k < problem->size; k++) {
+        state.residual[k] = right[k] - state.residual[k];
+    }
+    answer(system, state);
+}
+
+/* The inner product in which residuals are least: about the energy of the error. */
+static double product(const struct condensed *problem, const double *one, const double *other)
+{
+    return cblas_ddot(problem->size, one, 1, &other[problem->size], 1);
+}
+
+/* Takes one more direction. False if it is of no use. */
+static bool sweep(struct linearised *system, int place)
+{
+    const struct condensed *problem = system->problem;
+    struct krylov *krylov = system->krylov;
+    int half = (int)answered_length(problem);
+    if (!krylov->kept[place] && !POOL_ARRAY(&system->pool, krylov->kept[place], 2 * half)) {
         return false;
     }
-    double *sum = &krylov->work[total];
-    double *answer = &krylov->work[2 * (size_t)total];
-    memset(sum, 0, (size_t)total * sizeof *sum);
-    for (int j = count - 1; j >= 0; j--) {
-        double amount = left[j] / krylov->triangle[j][j];
-        cblas_daxpy(j, -amount, krylov->triangle[j], 1, left, 1);
-        cblas_daxpy(total, amount, &krylov->basis[(size_t)j * total], 1, sum, 1);
+    double *record = krylov->kept[place];
+    memset(step_in(problem, record), 0, problem->size * sizeof *record);
+    follow(system, answered_in(problem, krylov->state), record);
+    answer(system, answered_in(problem, record));
+    for (int i = 0; i < place; i++) {
+        cblas_daxpy(2 * half, -product(problem, krylov->kept[i], record), krylov->kept[i], 1, record, 1);
     }
-    precondition(system, sum, answer);
-    cblas_daxpy(total, 1, answer, 1, step, 1);
+    double square = product(problem, record, record);
+    if (!(square > 0)) {
+        return false;
+    }
+    cblas_dscal(2 * half, 1 / sqrt(square), record, 1);
+    double length = product(problem, record, krylov->state);
+    cblas_daxpy(half, -length, record, 1, krylov->state, 1);
+    cblas_daxpy(half, length, &record[half], 1, &krylov->state[half], 1);
     return true;
+}
+
+/* The square of the closed rows' residual, in the norm by which Newton's method judges it. */
+static double traction_square(const struct linearised *system, const double *gaps)
+{
+    double sum = 0;
+    for (int c = 0; c < system->problem->cone_count; c++) {
+        const struct cone *cone = &system->problem->cones[c];
+        for (int k = cone->first; k < cone->first + cone->size; k++) {
+            double force = system->krylov->slopes[k] * cone->ratio * gaps[k];
+            sum += force * force / cone->mass;
+        }
+    }
+    return sum;
+}
+
+bool krylov_solve(struct linearised *system, const double *residual, double tolerance, double *step,
+                  double *step_gaps)
+{
+    const struct condensed *problem = system->problem;
+    double *state = system->krylov->state;
+    start(system, residual);
+    double first = product(problem, state, state);
+    double left = first;
+    double allowed = 0;
+    for (int c = 0; c < problem->cone_count; c++) {
+        const struct cone *cone = &problem->cones[c];
+        allowed += cblas_ddot(cone->size, &residual[cone->first], 1, &residual[cone->first], 1) / cone->mass;
+    }
+    allowed += cblas_ddot(problem->motion_count, &residual[problem->size], 1, &residual[problem->size], 1);
+    allowed *= tolerance;
+    int sweeps = 0;
+    while ((left > tolerance * tolerance * first || (left > 1e-20 * first && traction_square(system, state) > allowed)) &&
+           sweeps < SWEEP_MAX && !watch_late(system->watch, 0) && sweep(system, sweeps % KEPT_MAX)) {
+        left = product(problem, state, state);
+        sweeps++;
+    }
+    if (sweeps > 2 * SLOW && sweeps > 0.5 * SLOW * log10(first / left)) {
+        sparse_inverse_widen(&system->krylov->inverse);
+    }
+    memcpy(step, step_in(problem, state), total_of(problem) * sizeof *step);
+    memcpy(step_gaps, gaps_in(problem, state), problem->size * sizeof *step);
+    const double *motions = answered_in(problem, state).motions;
+    for (int k = 0; k < problem->motion_count; k++) {
+        step[problem->size + k] += motions[k];
+        cblas_daxpy(problem->size, motions[k], &problem->motion_gaps[(size_t)k * problem->size], 1, step_gaps, 1);
+    }
+    return left <= 0.01 * first;
+}
+
+double krylov_bytes(int size, int motion_count)
+{
+    return sparse_inverse_bytes(size) + 8.0 * (size + motion_count) * (4 * (KEPT_MAX + 4) + 4.0 * motion_count);
+}
+
+void krylov_release(struct krylov *krylov)
+{
+    if (krylov) {
+        sparse_inverse_release(&krylov->inverse);
+    }
 }

@@ -1,15 +1,25 @@
-/* GMRES on a Newton step, preconditioned by exact solves on overlapping clusters of multipliers
- * (restricted additive Schwarz) and bordered by the rigid motions. */
+/* A Newton step by iteration, which needs W only as an operator.
+ *
+ * In the axes of each cone's slopes, a row either gives its force outright, or says that the axis
+ * is closed on a spring. The shear that friction ties to a pressure goes with that pressure. What is
+ * left is nearly symmetric, and is solved by generalised conjugate residuals (Eisenstat, Elman and
+ * Schultz, 1983) in the norm of a sparse inverse. Every direction keeps the bodies in balance. */
 #ifndef ABUT_SOLVE_KRYLOV_H
 #define ABUT_SOLVE_KRYLOV_H
 
 #include "solve/linearised.h"
 
-/* Factors the clusters for the current slopes. Fails as linearised_factor does. */
+/* Prepares for the current slopes. Fails as linearised_factor does. */
 bool krylov_prepare(struct linearised *system);
 
-/* Adds an approximate answer to the step; false, with the step unchanged, if it makes no headway.
- */
-bool krylov_solve(const struct linearised *system, const double *right, double *step);
+/* As linearised_solve. False if it made little headway; the step is then the best found. */
+bool krylov_solve(struct linearised *system, const double *residual, double tolerance, double *step,
+                  double *step_gaps);
+
+/* The most memory that it takes. */
+double krylov_bytes(int size, int motion_count);
+
+/* Accepts NULL. */
+void krylov_release(struct krylov *krylov);
 
 #endif

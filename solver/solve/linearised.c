@@ -7,36 +7,25 @@
 #include "base/dense.h"
 #include "solve/krylov.h"
 
-/* Added to the diagonal, relative, so that repeated constraints and bodies that nothing touches
- * leave the matrix regular. It changes the steps, not the solution. */
-static const double REGULARITY = 1e-12;
-/* A row of smaller slopes counts as open. */
-static const double FLAT = 1e-9;
-
 /* Up to this many unknowns, factoring is quicker than iterating. */
 enum {
     DIRECT_MAX = 700
 };
 
-bool linearised_create(struct linearised *system, const struct condensed *problem)
+bool linearised_create(struct linearised *system, const struct condensed *problem, const struct watch *watch)
 {
-    *system = (struct linearised){.problem = problem, .whole.cone_count = problem->cone_count};
+    *system = (struct linearised){.problem = problem, .watch = watch};
     size_t total = (size_t)problem->size + problem->motion_count;
     struct pool *pool = &system->pool;
     POOL_ARRAY(pool, system->slopes, problem->cone_count);
     POOL_ARRAY(pool, system->active, problem->size);
     POOL_ARRAY(pool, system->motion_scale, problem->motion_count);
     POOL_ARRAY(pool, system->motion_weight, problem->motion_count);
-    POOL_ARRAY(pool, system->moved, problem->size);
-    POOL_ARRAY(pool, system->scratch, 2 * total);
-    POOL_ARRAY(pool, system->whole.cones, problem->cone_count);
-    POOL_ARRAY(pool, system->whole.unknowns, problem->size);
-    POOL_ARRAY(pool, system->whole.pivots, total);
+    POOL_ARRAY(pool, system->scratch, total);
+    POOL_ARRAY(pool, system->unknowns, problem->size);
+    POOL_ARRAY(pool, system->pivots, total);
     if (pool->failed) {
         return false;
-    }
-    for (int c = 0; c < problem->cone_count; c++) {
-        system->whole.cones[c] = c;
     }
     for (int k = 0; k < problem->motion_count; k++) {
         const double *column = &problem->motion_gaps[(size_t)k * problem->size];
@@ -57,87 +46,66 @@ static double motion_unit(const struct linearised *system, int k)
 }
 
 /* Returns the row after the cone's. */
-static int write_cone_rows(const struct subsystem *subsystem, const struct linearised *system,
-                           int c, int first_row, int border)
+static int write_cone_rows(const struct linearised *system, int c, int first_row)
 {
     const struct condensed *problem = system->problem;
     const struct cone *cone = &problem->cones[c];
-    int count = subsystem->size;
-    size_t width = (size_t)count + border;
+    int count = system->active_count;
+    size_t width = (size_t)count + problem->motion_count;
     int next_row = first_row;
     for (int i = 0; i < cone->size; i++) {
         if (!system->active[cone->first + i]) {
             continue;
         }
-        double *row = &subsystem->matrix[next_row++ * width];
+        double *row = &system->matrix[next_row++ * width];
         memset(row, 0, width * sizeof *row);
         for (int j = 0, column = first_row; j < cone->size; j++) {
             double slope = system->slopes[c][i][j];
             double weight = slope * cone->ratio;
             int unknown = cone->first + j;
-            const double *compliance = &problem->compliance[(size_t)unknown * problem->size];
+            const double *compliance = &problem->compliance.matrix[(size_t)unknown * problem->size];
             for (int k = 0; slope != 0 && k < count; k++) {
-                row[k] += weight * compliance[subsystem->unknowns[k]];
+                row[k] += weight * compliance[system->unknowns[k]];
             }
-            for (int k = 0; k < border; k++) {
+            for (int k = 0; k < problem->motion_count; k++) {
                 row[count + k] += weight * motion_unit(system, k) *
                                   problem->motion_gaps[(size_t)k * problem->size + unknown];
             }
             if (system->active[unknown]) {
-                row[column++] += (i == j) - slope + REGULARITY * weight * compliance[unknown];
+                row[column++] += (i == j) - slope + weight * (cone->spring + LINEARISED_REGULARITY * compliance[unknown]);
             }
         }
     }
     return next_row;
 }
 
-bool subsystem_reserve(struct subsystem *subsystem, struct linearised *system, int border)
+static bool factor_directly(struct linearised *system)
 {
     const struct condensed *problem = system->problem;
-    subsystem->size = 0;
-    for (int c = 0; c < subsystem->cone_count; c++) {
-        const struct cone *cone = &problem->cones[subsystem->cones[c]];
-        for (int i = cone->first; i < cone->first + cone->size; i++) {
-            subsystem->unknowns[subsystem->size] = i;
-            subsystem->size += system->active[i];
-        }
-        subsystem->core_size = c < subsystem->core_count ? subsystem->size : subsystem->core_size;
+    int count = system->active_count;
+    size_t width = (size_t)count + problem->motion_count;
+    if (!system->matrix || width * width > system->capacity) {
+        pool_free(&system->pool, system->matrix);
+        system->capacity = width * width;
+        system->matrix = pool_reserve(&system->pool, system->capacity, sizeof(double));
     }
-    size_t width = (size_t)subsystem->size + border;
-    if (!subsystem->matrix || width * width > subsystem->capacity) {
-        pool_free(&system->pool, subsystem->matrix);
-        subsystem->capacity = width * width;
-        subsystem->matrix = pool_reserve(&system->pool, subsystem->capacity, sizeof(double));
+    if (!system->matrix) {
+        return false;
     }
-    return subsystem->matrix != NULL;
-}
-
-bool subsystem_factor(const struct subsystem *subsystem, const struct linearised *system,
-                      int border)
-{
-    const struct condensed *problem = system->problem;
-    size_t width = (size_t)subsystem->size + border;
-    for (int c = 0, row = 0; c < subsystem->cone_count; c++) {
-        row = write_cone_rows(subsystem, system, subsystem->cones[c], row, border);
+    for (int c = 0, row = 0; c < problem->cone_count; c++) {
+        row = write_cone_rows(system, c, row);
     }
-    for (int k = 0; k < border; k++) {
-        double *row = &subsystem->matrix[(subsystem->size + k) * width];
+    for (int k = 0; k < problem->motion_count; k++) {
+        double *row = &system->matrix[(count + k) * width];
         memset(row, 0, width * sizeof *row);
-        for (int i = 0; i < subsystem->size; i++) {
+        for (int i = 0; i < count; i++) {
             row[i] = system->motion_weight[k] *
-                     problem->motion_gaps[(size_t)k * problem->size + subsystem->unknowns[i]];
+                     problem->motion_gaps[(size_t)k * problem->size + system->unknowns[i]];
         }
-        row[subsystem->size + k] = -system->spring / system->motion_scale[k] - REGULARITY;
+        row[count + k] = -linearised_spring(system, k) / system->motion_scale[k];
     }
-    return dense_lu((int)width, subsystem->matrix, subsystem->pivots);
-}
-
-static bool factor_whole(struct linearised *system)
-{
-    int border = system->problem->motion_count;
-    dense_share_work(0.7 * pow(system->active_count, 3));
-    bool regular = subsystem_reserve(&system->whole, system, border) &&
-                   subsystem_factor(&system->whole, system, border);
+    dense_share_work(0.7 * pow(count, 3));
+    bool regular = dense_lu((int)width, system->matrix, system->pivots);
     dense_share_work(0);
     return regular;
 }
@@ -150,80 +118,74 @@ bool linearised_factor(struct linearised *system, double spring)
     for (int c = 0; c < problem->cone_count; c++) {
         for (int i = 0; i < problem->cones[c].size; i++) {
             const double *row = system->slopes[c][i];
-            bool active = fabs(row[0]) + fabs(row[1]) + fabs(row[2]) > FLAT;
+            bool active = fabs(row[0]) + fabs(row[1]) + fabs(row[2]) > LINEARISED_FLAT;
             system->active[problem->cones[c].first + i] = active;
+            system->unknowns[system->active_count] = problem->cones[c].first + i;
             system->active_count += active;
         }
     }
-    system->iterates = system->active_count > DIRECT_MAX && krylov_prepare(system);
-    return system->iterates || (!system->pool.failed && factor_whole(system));
+    bool formed = problem->compliance.matrix != NULL;
+    system->iterates = (!formed || system->active_count > DIRECT_MAX) && krylov_prepare(system);
+    return system->iterates || (formed && !system->pool.failed && factor_directly(system));
 }
 
-void linearised_apply(const struct linearised *system, const double *step, double *product)
+/* The right-hand side that is left in the active rows after a step in the others. */
+static void pack_right(const struct linearised *system, const double *residual, const double *step,
+                       const double *gaps, double *packed)
 {
     const struct condensed *problem = system->problem;
     int size = problem->size;
-    double *moved = system->moved;
-    memset(moved, 0, (size_t)size * sizeof *moved);
-    condensed_add_response(problem, step, &step[size], moved);
     for (int c = 0; c < problem->cone_count; c++) {
         const struct cone *cone = &problem->cones[c];
         for (int i = 0; i < cone->size; i++) {
-            double sum = step[cone->first + i];
+            double sum = -residual[cone->first + i];
             for (int j = 0; j < cone->size; j++) {
-                sum -= system->slopes[c][i][j] *
-                       (step[cone->first + j] - cone->ratio * moved[cone->first + j]);
+                sum += system->slopes[c][i][j] * (step[cone->first + j] - cone->ratio * gaps[cone->first + j]);
             }
-            product[cone->first + i] = system->active[cone->first + i] ? sum : 0;
+            if (system->active[cone->first + i]) {
+                *packed++ = sum;
+            }
         }
     }
     for (int k = 0; k < problem->motion_count; k++) {
-        product[size + k] =
-            cblas_ddot(size, &problem->motion_gaps[(size_t)k * size], 1, step, 1) -
-            (system->spring + REGULARITY * system->motion_scale[k]) * step[size + k];
+        packed[k] = -system->motion_weight[k] * (residual[size + k] + cblas_ddot(size, &problem->motion_gaps[(size_t)k * size], 1, step, 1));
     }
 }
 
-/* Adds the answer to the step. */
-static void solve_directly(const struct linearised *system, const double *right, double *step)
+static void find_gaps(const struct condensed *problem, const double *step, double *gaps)
 {
-    const struct subsystem *whole = &system->whole;
-    int size = system->problem->size;
-    int motion_count = system->problem->motion_count;
-    double *packed = &system->scratch[size + motion_count];
-    for (int i = 0; i < whole->size; i++) {
-        packed[i] = right[whole->unknowns[i]];
-    }
-    for (int k = 0; k < motion_count; k++) {
-        packed[whole->size + k] = system->motion_weight[k] * right[size + k];
-    }
-    dense_lu_solve_transposed(whole->size + motion_count, whole->matrix, whole->pivots, packed);
-    for (int i = 0; i < whole->size; i++) {
-        step[whole->unknowns[i]] += packed[i];
-    }
-    for (int k = 0; k < motion_count; k++) {
-        step[size + k] += motion_unit(system, k) * packed[whole->size + k];
-    }
+    memset(gaps, 0, (size_t)problem->size * sizeof *gaps);
+    condensed_add_response(problem, step, &step[problem->size], gaps);
 }
 
-void linearised_solve(struct linearised *system, const double *residual, double *step)
+void linearised_solve(struct linearised *system, const double *residual, double tolerance, double *step, double *step_gaps)
 {
     const struct condensed *problem = system->problem;
-    int total = problem->size + problem->motion_count;
-    /* Rows without slope give their step outright; it loads the others. */
-    for (int i = 0; i < total; i++) {
-        step[i] = i < problem->size && !system->active[i] ? -residual[i] : 0;
-    }
-    double *right = system->scratch;
-    linearised_apply(system, step, right);
-    for (int i = 0; i < total; i++) {
-        right[i] = i < problem->size && !system->active[i] ? 0 : -residual[i] - right[i];
-    }
-    if (system->iterates && krylov_solve(system, right, step)) {
+    if (system->iterates && (krylov_solve(system, residual, tolerance, step, step_gaps) ||
+        !problem->compliance.matrix || watch_late(system->watch, 0) || !factor_directly(system))) {
         return;
     }
-    if (!system->iterates || factor_whole(system)) {
-        system->iterates = false;
-        solve_directly(system, right, step);
+    system->iterates = false;
+    /* Rows without slope give their step outright; it loads the others. */
+    for (int i = 0; i < problem->size + problem->motion_count; i++) {
+        step[i] = i < problem->size && !system->active[i] ? -residual[i] : 0;
     }
+    find_gaps(problem, step, step_gaps);
+    int count = system->active_count;
+    double *packed = system->scratch;
+    pack_right(system, residual, step, step_gaps, packed);
+    dense_lu_solve_transposed(count + problem->motion_count, system->matrix, system->pivots, packed);
+    for (int i = 0; i < count; i++) {
+        step[system->unknowns[i]] = packed[i];
+    }
+    for (int k = 0; k < problem->motion_count; k++) {
+        step[problem->size + k] = motion_unit(system, k) * packed[count + k];
+    }
+    find_gaps(problem, step, step_gaps);
+}
+
+void linearised_release(struct linearised *system)
+{
+    krylov_release(system->krylov);
+    pool_release(&system->pool);
 }

@@ -6,11 +6,15 @@
 #include <string.h>
 
 #include "solve/linearised.h"
+#include "solve/proximal.h"
 
 /* Of the residual, relative to the forces, both in a norm like the energy's. */
 static const double TOLERANCE = 1e-11;
 /* The round-off in a gap, relative to the terms that it sums. */
 static const double GAP_NOISE = 1e-14;
+
+/* Of a step that is found by iteration. The next makes up the rest. */
+static const double STEP_TOLERANCE = 0.02;
 
 struct strategy {
     double tightness; /* the smoothing falls while the residual is under this multiple; 0: none */
@@ -27,6 +31,7 @@ static const struct strategy STRATEGIES[] = {
 };
 
 enum {
+    WARM_STRATEGIES = 2, /* a convex problem has a surer way than the rest */
     MEMORY_MAX = 8,
     ITERATION_MAX = 300
 };
@@ -45,6 +50,8 @@ struct newton {
     double *trial_gaps;
     double *hint;
     double *best;
+    double travel; /* of the gaps since they were computed, */
+    double last_travel; /* and before that */
     double area;
     double smoothing; /* a traction */
     double reach;     /* a length: a spring of smoothing / reach holds bodies that nothing loads */
@@ -125,10 +132,23 @@ static bool has_converged(struct newton *newton)
 /* The step for the current residual, by the last factorisation. */
 static void find_step(struct newton *newton)
 {
-    const struct condensed *problem = newton->problem;
-    linearised_solve(&newton->system, newton->residual, newton->step);
-    memset(newton->step_gaps, 0, (size_t)problem->size * sizeof(double));
-    condensed_add_response(problem, newton->step, &newton->step[problem->size], newton->step_gaps);
+    linearised_solve(&newton->system, newton->residual, STEP_TOLERANCE, newton->step, newton->step_gaps);
+}
+
+/* The gaps follow the steps, which saves a product with W, and lets the residual fall below the
+ * round-off in that product. They are computed afresh once the long steps are over. */
+static void follow_gaps(struct newton *newton, double length)
+{
+    int size = newton->problem->size;
+    double stride = length * cblas_dnrm2(size, newton->step_gaps, 1);
+    newton->travel += stride;
+    if (stride < 1e-4 * newton->travel && newton->travel > 0.01 * newton->last_travel) {
+        condensed_gaps(newton->problem, newton->x, &newton->x[size], newton->gaps);
+        newton->last_travel = fmin(newton->travel, cblas_dnrm2(size, newton->gaps, 1) + cblas_dnrm2(size, newton->problem->free_gaps, 1));
+        newton->travel = 0;
+    } else {
+        memcpy(newton->gaps, newton->trial_gaps, (size_t)size * sizeof(double));
+    }
 }
 
 /* Takes the longest of the steps 1, 1/2, ... whose residual is under the ceiling, and returns that
@@ -146,8 +166,7 @@ static double advance(struct newton *newton, double ceiling, int halvings)
         double norm = evaluate(newton, newton->trial, newton->trial_gaps, false, NULL);
         if (norm <= (1 - 1e-4 * length) * ceiling) {
             memcpy(newton->x, newton->trial, (size_t)newton->total * sizeof(double));
-            condensed_gaps(newton->problem, newton->x, &newton->x[newton->problem->size],
-                           newton->gaps);
+            follow_gaps(newton, length);
             return norm;
         }
     }
@@ -359,9 +378,11 @@ bool newton_attempt(const struct condensed *problem, struct contact_iterate *ite
     for (int c = 0; c < problem->cone_count; c++) {
         newton.area += problem->cones[c].mass;
     }
-    bool ok = linearised_create(&newton.system, problem) && !newton.pool.failed;
+    bool ok = linearised_create(&newton.system, problem, iterate->watch) && !newton.pool.failed;
     *converged = false;
-    for (size_t i = 0; ok && !*converged && i < sizeof STRATEGIES / sizeof *STRATEGIES; i++) {
+    bool convex = condensed_is_convex(problem);
+    size_t count = convex ? WARM_STRATEGIES : sizeof STRATEGIES / sizeof *STRATEGIES;
+    for (size_t i = 0; ok && !*converged && i < count; i++) {
         *converged = run(&newton, &STRATEGIES[i], iterate);
         ok = !newton.system.pool.failed;
     }
@@ -370,7 +391,10 @@ bool newton_attempt(const struct condensed *problem, struct contact_iterate *ite
         memcpy(iterate->motions, &newton.x[problem->size],
                (size_t)problem->motion_count * sizeof(double));
     }
-    pool_release(&newton.system.pool);
+    linearised_release(&newton.system);
     pool_release(&newton.pool);
+    if (ok && convex && !*converged) {
+        return proximal_attempt(problem, iterate, converged, error);
+    }
     return ok ? watch_allows(iterate->watch, 0, error) : error_no_memory(error);
 }

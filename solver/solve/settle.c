@@ -24,9 +24,7 @@ static bool add_excess_energy(struct solution *solution, struct pool *pool,
 {
     double *excess = NULL;
     double *response = NULL;
-    double *no_motions = NULL;
-    if (!POOL_ARRAY(pool, excess, problem->size) || !POOL_ARRAY(pool, response, problem->size) ||
-        !POOL_ARRAY(pool, no_motions, problem->motion_count)) {
+    if (!POOL_ARRAY(pool, excess, problem->size) || !POOL_ARRAY(pool, response, problem->size)) {
         return false;
     }
     for (const struct cone *cone = problem->cones; cone < problem->cones + problem->cone_count;
@@ -38,7 +36,7 @@ static bool add_excess_energy(struct solution *solution, struct pool *pool,
             excess[cone->first + i] = solution->forces[cone->first + i] - clipped[i];
         }
     }
-    condensed_add_response(problem, excess, no_motions, response);
+    condensed_add_response(problem, excess, NULL, response);
     for (int i = 0; i < problem->size; i++) {
         solution->unconverged += excess[i] * response[i];
     }

@@ -96,19 +96,20 @@ bool solution_list_cones(const struct solution *solution, struct pool *pool,
 }
 
 static bool factorise(struct solution *solution, struct pool *pool, double memory,
-                      struct watch *watch, struct error *error)
+                      enum compliance_form *form, struct watch *watch, struct error *error)
 {
     const struct space *space = &solution->space;
-    unsigned char *on_interface = NULL;
-    if (!POOL_ARRAY(pool, on_interface, space->node_count)) {
+    unsigned char *trailing = NULL;
+    if (!POOL_ARRAY(pool, trailing, space->node_count) ||
+        !compliance_plan(&solution->mortar, space, &solution->supports, form, trailing)) {
         return error_no_memory(error);
     }
-    compliance_mark_interface(&solution->mortar, &solution->supports, space->dim, on_interface);
     if (!factor_plan(&solution->factor, space, &solution->supports, &solution->rigid,
-                     &solution->stiffness, on_interface, error)) {
+                     &solution->stiffness, trailing, error)) {
         return false;
     }
-    double needed = solution->factor.bytes + compliance_bytes(&solution->mortar, &solution->factor);
+    double needed = solution->factor.bytes + compliance_bytes(&solution->mortar, &solution->factor, *form) +
+        solvers_bytes(&space->job->method, solution->mortar.unknown_count, solution->rigid.mode_count);
     if (needed > memory - memory_in_use()) {
         memory_trim();
     }
@@ -133,7 +134,7 @@ static void measure_gaps(const struct solution *solution, double *gaps)
     }
 }
 
-/* The displacement without contact forces, and from it q and W. */
+/* The displacement without contact forces, and from it q. */
 static bool condense(struct solution *solution, struct pool *pool, vec *nodal,
                      struct condensed *problem, struct error *error)
 {
@@ -141,7 +142,6 @@ static bool condense(struct solution *solution, struct pool *pool, vec *nodal,
     double *drift = NULL;
     POOL_ARRAY(pool, drift, solution->rigid.mode_count);
     POOL_ARRAY(pool, problem->free_gaps, problem->size);
-    POOL_ARRAY(pool, problem->compliance, (size_t)problem->size * problem->size);
     if (pool->failed) {
         return error_no_memory(error);
     }
@@ -161,7 +161,7 @@ static bool condense(struct solution *solution, struct pool *pool, vec *nodal,
     }
     rigid_add(&solution->rigid, space, drift, solution->displacement);
     measure_gaps(solution, problem->free_gaps);
-    return compliance_form(&solution->mortar, &solution->factor, problem->compliance, error);
+    return true;
 }
 
 static bool solve(struct solution *solution, struct pool *pool,
@@ -172,6 +172,7 @@ static bool solve(struct solution *solution, struct pool *pool,
     struct motions motions = {0};
     struct contact_iterate iterate = {
         .forces = solution->forces, .deadline = options->deadline, .watch = watch};
+    enum compliance_form form = options->form;
     vec *free_forces = NULL;
     vec *contact_forces = NULL;
     double *hint = NULL;
@@ -185,11 +186,12 @@ static bool solve(struct solution *solution, struct pool *pool,
     if (!solution_list_cones(solution, pool, &problem, error) ||
         !motions_balance(&motions, pool, solution, &problem, solution->forces, error) ||
         !watch_allows(watch, 0, error) ||
-        !factorise(solution, pool, options->memory, watch, error)) {
+        !factorise(solution, pool, options->memory, &form, watch, error)) {
         return false;
     }
     watch_stage(watch, 0.55);
-    if (!watch_allows(watch, 0, error) || !condense(solution, pool, free_forces, &problem, error)) {
+    if (!condense(solution, pool, free_forces, &problem, error) ||
+        !compliance_create(&problem.compliance, pool, &solution->mortar, &solution->factor, form, watch, error)) {
         return false;
     }
     if (options->previous) {

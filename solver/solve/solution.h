@@ -42,6 +42,7 @@ struct solution_options {
     int tightenings;                   /* see solvers_run */
     double memory;      /* bytes that the process may reach; a solve that would pass them is
                            out_of_memory */
+    enum compliance_form form; /* for tests; the default is the cheaper */
     struct watch watch; /* a hard deadline, which ends the solve with timeout; and its progress */
 };
 

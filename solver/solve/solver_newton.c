@@ -64,8 +64,16 @@ bool solver_newton(const struct condensed *problem, const struct job_method *met
 {
     (void)method;
     bool converged = false;
-    if (!newton_attempt(problem, iterate, &converged, error) ||
-        (!converged && !approach(problem, iterate, &converged, error))) {
+    if (!newton_attempt(problem, iterate, &converged, error)) {
+        return false;
+    }
+    if (!converged && condensed_is_convex(problem)) {
+        return error_fail(error, ERROR_NOT_CONVERGED,
+                          "round-off stopped the contact iteration. A body may be at the very "
+                          "limit of tipping or of its friction limit, or too slender or too soft "
+                          "beside the others; support it, or model a shorter part of it");
+    }
+    if (!converged && !approach(problem, iterate, &converged, error)) {
         return false;
     }
     return converged ||

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/clock.h"
+#include "solve/krylov.h"
 
 /* The iteration error goes as the square root of the tolerance, so this cuts it about sixfold. */
 static const double TIGHTENING = 0.03;
@@ -18,6 +19,12 @@ static double tightened(const struct job_method *method, int tightenings)
 bool solvers_can_tighten(const struct job_method *method, int tightenings)
 {
     return method->solver != JOB_SOLVER_NEWTON && tightened(method, tightenings + 1) >= TIGHTEST;
+}
+
+double solvers_bytes(const struct job_method *method, int size, int motion_count)
+{
+    double vectors = 400.0 * size;
+    return vectors + (method->solver == JOB_SOLVER_FRANK_WOLFE ? 8.0 * size * size : krylov_bytes(size, motion_count));
 }
 
 bool solver_goes_on(const struct job_method *method, const struct contact_iterate *iterate,

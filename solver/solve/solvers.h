@@ -15,6 +15,9 @@ typedef bool contact_solver(const struct condensed *problem, const struct job_me
 bool solvers_run(const struct condensed *problem, const struct job_method *method, int tightenings,
                  struct contact_iterate *iterate, struct error *error);
 
+/* The most memory that it takes beside W. */
+double solvers_bytes(const struct job_method *method, int size, int motion_count);
+
 /* Would one more tightening change anything? */
 bool solvers_can_tighten(const struct job_method *method, int tightenings);
 

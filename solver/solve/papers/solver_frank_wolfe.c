@@ -29,15 +29,26 @@ struct hull {
     double *motions;
     double *gaps;
     double *step;
+    double *column; /* of W */
     int count;
     int *edges;
     double *factor; /* Cholesky's, of the edges' matrix; its rows are `size` apart */
 };
 
+static void find_column(struct hull *hull, int edge)
+{
+    size_t bytes = (size_t)hull->problem->size * sizeof(double);
+    memset(hull->step, 0, bytes);
+    memset(hull->column, 0, bytes);
+    hull->step[edge] = 1;
+    condensed_add_response(hull->problem, hull->step, NULL, hull->column);
+}
+
+/* After find_column(i). */
 static double matrix_entry(const struct hull *hull, int i, int j)
 {
     const struct condensed *problem = hull->problem;
-    return problem->compliance[(size_t)i * problem->size + j] +
+    return hull->column[j] +
            hull->spring * cblas_ddot(problem->motion_count, &problem->motion_gaps[i], problem->size,
                                      &problem->motion_gaps[j], problem->size);
 }
@@ -72,6 +83,7 @@ static void add_edge(struct hull *hull, int edge)
 {
     int size = hull->problem->size;
     double *row = &hull->factor[(size_t)hull->count * size];
+    find_column(hull, edge);
     for (int i = 0; i < hull->count; i++) {
         row[i] = matrix_entry(hull, edge, hull->edges[i]);
     }
@@ -153,7 +165,9 @@ static void run(struct hull *hull, const struct job_method *method, struct conta
     const struct condensed *problem = hull->problem;
     for (int c = 0; c < problem->cone_count; c++) {
         const struct cone *cone = &problem->cones[c];
-        double own = problem->compliance[cone->first * ((size_t)problem->size + 1)];
+        double own = 0;
+        double work[COMPLIANCE_SAMPLES];
+        compliance_block(&problem->compliance, &cone->first, 1, &own, work);
         hull->spring += SPRING * cone->mass * (own + 1 / cone->stiffness) / problem->cone_count;
     }
     memset(hull->forces, 0, (size_t)problem->size * sizeof *hull->forces);
@@ -183,6 +197,7 @@ bool solver_frank_wolfe(const struct condensed *problem, const struct job_method
     POOL_ARRAY(&hull.pool, hull.anchors, problem->motion_count);
     POOL_ARRAY(&hull.pool, hull.gaps, problem->size);
     POOL_ARRAY(&hull.pool, hull.step, problem->size);
+    POOL_ARRAY(&hull.pool, hull.column, problem->size);
     POOL_ARRAY(&hull.pool, hull.edges, problem->size);
     POOL_ARRAY(&hull.pool, hull.factor, (size_t)problem->size * problem->size);
     bool ok = !hull.pool.failed || error_no_memory(error);

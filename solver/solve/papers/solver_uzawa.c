@@ -6,6 +6,7 @@
  * point of a fixed cone (De Saxce, 1992). That term is held while the convex problem is solved. */
 #include <cblas.h>
 #include <math.h>
+#include <string.h>
 
 #include "base/pool.h"
 #include "solve/admissible.h"
@@ -70,8 +71,8 @@ static void take_move(struct uzawa *uzawa, double square)
 {
     const struct condensed *problem = uzawa->problem;
     int size = problem->size;
-    cblas_dsymv(CblasColMajor, CblasLower, size, 1, problem->compliance, size, uzawa->move, 1, 0,
-                uzawa->move_gaps, 1);
+    memset(uzawa->move_gaps, 0, (size_t)size * sizeof *uzawa->move_gaps);
+    condensed_add_response(problem, uzawa->move, NULL, uzawa->move_gaps);
     double curvature = cblas_ddot(size, uzawa->move, 1, uzawa->move_gaps, 1);
     /* The slope is at most -square / step, a bound that keeps its digits near the solution. */
     double slope = fmin(cblas_ddot(size, uzawa->move, 1, uzawa->gaps, 1) +

@@ -59,7 +59,7 @@ static void make_sample(struct sample *sample, enum law law, int number)
     sample->problem = (struct condensed){.size = size,
                                          .cone_count = CONES,
                                          .cones = sample->cones,
-                                         .compliance = sample->compliance,
+                                         .compliance = {.size = size, .matrix = sample->compliance},
                                          .free_gaps = sample->free_gaps,
                                          .motion_count = number / 2 % (MOTIONS + 1),
                                          .motion_gaps = sample->motion_gaps,
