@@ -9,7 +9,7 @@ static vec piece_force(const struct solution *solution, const struct piece *piec
     for (int q = 0; q < rule->count; q++) {
         struct contact_point point;
         piece_point(&solution->pairing, piece, rule->points[q], &point);
-        force = vec_step(force, rule->weights[q] * piece->area,
+        force = vec_step(force, rule->weights[q] * point.area,
                          mortar_traction(&solution->mortar, &solution->pairing, piece, &point,
                                          solution->forces));
     }
@@ -96,14 +96,13 @@ static vec visit_support(const struct sharing *sharing, const struct job_support
         if (!space_face_selected(space, face, support->on)) {
             continue;
         }
-        double area = space_face_geometry(space, face).area;
+        double area = face_get(space, face).chord.area;
         for (int i = 0; i < space->face_size; i++) {
             index_t node = space_face_node(space, face, i);
             index_t frame = sharing->solution->supports.node_frame[node];
             vec directions[3];
             double values[3];
-            int count =
-                supports_directions(space, support, face, space->points[node], directions, values);
+            int count = supports_directions(space, support, face, node, directions, values);
             for (int j = 0; j < count; j++) {
                 if (pulls_known) {
                     force = vec_step(force, area * vec_dot(directions[j], sharing->pulls[frame]),
