@@ -14,6 +14,9 @@ bool dense_singular(int rows, int n, double *matrix, double *values, double *rig
 /* Makes a matrix symmetric by copying one triangle to the other. */
 void dense_mirror(int n, double *matrix, bool from_lower);
 
+/* Cholesky of the lower triangle, in place. False unless positive definite. */
+bool dense_factor(int n, double *matrix);
+
 /* Turns the lower triangle of a Cholesky factor L into all of (L L^T)^-1. */
 void dense_invert_factor(int n, double *matrix);
 
@@ -28,6 +31,9 @@ void dense_lu_solve_transposed(int n, const double *factors, const int *pivots, 
 bool dense_cholesky(int n, double *matrix);
 
 void dense_cholesky_solve(int n, const double *factor, double *x);
+
+/* Operations a second of one thread in a matrix product, measured at the first call. */
+double dense_speed(void);
 
 /* Threads for BLAS and for our own loops. */
 void dense_set_threads(int threads);

@@ -96,19 +96,20 @@ bool solution_list_cones(const struct solution *solution, struct pool *pool,
 }
 
 static bool factorise(struct solution *solution, struct pool *pool, double memory,
-                      struct error *error)
+                      enum compliance_form *form, struct watch *watch, struct error *error)
 {
     const struct space *space = &solution->space;
-    unsigned char *on_interface = NULL;
-    if (!POOL_ARRAY(pool, on_interface, space->node_count)) {
+    unsigned char *trailing = NULL;
+    if (!POOL_ARRAY(pool, trailing, space->node_count) ||
+        !compliance_plan(&solution->mortar, space, &solution->supports, form, trailing)) {
         return error_no_memory(error);
     }
-    compliance_mark_interface(&solution->mortar, &solution->supports, space->dim, on_interface);
     if (!factor_plan(&solution->factor, space, &solution->supports, &solution->rigid,
-                     &solution->stiffness, on_interface, error)) {
+                     &solution->stiffness, trailing, error)) {
         return false;
     }
-    double needed = solution->factor.bytes + compliance_bytes(&solution->mortar, &solution->factor);
+    double needed = solution->factor.bytes + compliance_bytes(&solution->mortar, &solution->factor, *form) +
+        solvers_bytes(&space->job->method, solution->mortar.unknown_count, solution->rigid.mode_count);
     if (needed > memory - memory_in_use()) {
         memory_trim();
     }
@@ -121,7 +122,8 @@ static bool factorise(struct solution *solution, struct pool *pool, double memor
             solution->factor.size, solution->mortar.unknown_count, needed / 1e6,
             fmax(memory, 0) / 1e6);
     }
-    return factor_compute(&solution->factor, error);
+    watch_stage(watch, 0.45);
+    return factor_compute(&solution->factor, watch, error);
 }
 
 static void measure_gaps(const struct solution *solution, double *gaps)
@@ -132,7 +134,7 @@ static void measure_gaps(const struct solution *solution, double *gaps)
     }
 }
 
-/* The displacement without contact forces, and from it q and W. */
+/* The displacement without contact forces, and from it q. */
 static bool condense(struct solution *solution, struct pool *pool, vec *nodal,
                      struct condensed *problem, struct error *error)
 {
@@ -140,7 +142,6 @@ static bool condense(struct solution *solution, struct pool *pool, vec *nodal,
     double *drift = NULL;
     POOL_ARRAY(pool, drift, solution->rigid.mode_count);
     POOL_ARRAY(pool, problem->free_gaps, problem->size);
-    POOL_ARRAY(pool, problem->compliance, (size_t)problem->size * problem->size);
     if (pool->failed) {
         return error_no_memory(error);
     }
@@ -160,16 +161,18 @@ static bool condense(struct solution *solution, struct pool *pool, vec *nodal,
     }
     rigid_add(&solution->rigid, space, drift, solution->displacement);
     measure_gaps(solution, problem->free_gaps);
-    return compliance_form(&solution->mortar, &solution->factor, problem->compliance, error);
+    return true;
 }
 
 static bool solve(struct solution *solution, struct pool *pool,
-                  const struct solution_options *options, struct error *error)
+                  const struct solution_options *options, struct watch *watch, struct error *error)
 {
     const struct job_method *method = &solution->space.job->method;
     struct condensed problem = {0};
     struct motions motions = {0};
-    struct contact_iterate iterate = {.forces = solution->forces, .deadline = options->deadline};
+    struct contact_iterate iterate = {
+        .forces = solution->forces, .deadline = options->deadline, .watch = watch};
+    enum compliance_form form = options->form;
     vec *free_forces = NULL;
     vec *contact_forces = NULL;
     double *hint = NULL;
@@ -182,14 +185,20 @@ static bool solve(struct solution *solution, struct pool *pool,
     }
     if (!solution_list_cones(solution, pool, &problem, error) ||
         !motions_balance(&motions, pool, solution, &problem, solution->forces, error) ||
-        !factorise(solution, pool, options->memory, error) ||
-        !condense(solution, pool, free_forces, &problem, error)) {
+        !watch_allows(watch, 0, error) ||
+        !factorise(solution, pool, options->memory, &form, watch, error)) {
+        return false;
+    }
+    watch_stage(watch, 0.55);
+    if (!condense(solution, pool, free_forces, &problem, error) ||
+        !compliance_create(&problem.compliance, pool, &solution->mortar, &solution->factor, form, watch, error)) {
         return false;
     }
     if (options->previous) {
         warm_start_recall(options->previous, solution, hint);
         iterate.hint = hint;
     }
+    watch_stage(watch, 1);
     if (!solvers_run(&problem, method, options->tightenings, &iterate, error)) {
         return false;
     }
@@ -210,8 +219,14 @@ bool solution_compute(struct solution *solution, const struct job *job, const st
 {
     *solution = (struct solution){0};
     struct pool scratch = {0};
-    bool ok =
-        discretise(solution, job, shape, mesh, error) && solve(solution, &scratch, options, error);
+    struct watch watch = options->watch;
+    watch_stage(&watch, 0.1);
+    bool ok = discretise(solution, job, shape, mesh, error);
+    if (ok) {
+        watch_stage(&watch, 0.15);
+        ok = solve(solution, &scratch, options, &watch, error);
+    }
+    watch_advance(&watch, ok);
     pool_release(&scratch);
     return ok;
 }
