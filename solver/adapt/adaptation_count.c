@@ -51,9 +51,8 @@ static bool plan_mesh(const struct adaptation *adaptation, double count, struct 
     struct size_field_goal goal = {
         .error = 0.05 * reach * step->error, .count = count, .coarsen = adaptation_remeshes(job)};
     struct size_field field;
-    bool ok =
-        size_field_plan(&field, step->solution, step->estimate, step->exponents, goal, error) &&
-        adaptation_make_mesh(adaptation, &field, mesh, error);
+    bool ok = size_field_plan(&field, step->solution, step->estimate, step->peaks, goal, error) &&
+              adaptation_make_mesh(adaptation, &field, mesh, error);
     pool_release(&field.pool);
     return ok;
 }

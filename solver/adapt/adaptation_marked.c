@@ -11,8 +11,9 @@ static const double PATIENT_GROWTH = 3;
 
 struct marks {
     const struct estimate *estimate;
-    double threshold; /* a squared error */
-    double fall;      /* of a cell's squared error with one bisection, if the solution is smooth */
+    const struct peaks *peaks; /* once the target is met they do the marking; else NULL */
+    double threshold;          /* a squared error */
+    double fall; /* of a cell's squared error with one bisection, if the solution is smooth */
     int dim;
 };
 
@@ -24,7 +25,7 @@ static enum loop_stop judge(struct adaptation *adaptation)
         adaptation->mark_error = pace->error;
         adaptation->mark_count = pace->count;
     }
-    bool patient = pace->count < PATIENT_GROWTH * adaptation->mark_count;
+    bool patient = pace->peak_steps == 0 && pace->count < PATIENT_GROWTH * adaptation->mark_count;
     return stop == LOOP_STAGNATION && patient ? LOOP_RUNNING : stop;
 }
 
@@ -54,14 +55,27 @@ static double threshold(const struct job *job, const struct estimate *estimate,
     return errors[last];
 }
 
+static bool is_too_large_for_peaks(const struct peaks *peaks, index_t cell, int generation)
+{
+    const struct space *space = peaks->influence.space;
+    double size = peaks->influence.cells[cell].size * pow(0.5, (double)generation / space->dim);
+    bool too_large = false;
+    for (int i = 0; i <= space->dim; i++) {
+        too_large |= size > 1.1 * peaks->most_sizes[space_cell_nodes(space, cell)[i]];
+    }
+    return too_large;
+}
+
 /* Halves a cell again while its halves would still be marked, but at most to half its size. */
 static bool is_marked(void *context, index_t ancestor, int generation, const vec *corners)
 {
     (void)corners;
     const struct marks *marks = context;
     return generation < marks->dim &&
-           estimate_cell(marks->estimate, ancestor) * pow(marks->fall, generation) >=
-               marks->threshold;
+           (marks->peaks
+                ? is_too_large_for_peaks(marks->peaks, ancestor, generation)
+                : estimate_cell(marks->estimate, ancestor) * pow(marks->fall, generation) >=
+                      marks->threshold);
 }
 
 static bool next_mesh(struct adaptation *adaptation, struct mesh **next, enum loop_stop *stop,
@@ -69,9 +83,11 @@ static bool next_mesh(struct adaptation *adaptation, struct mesh **next, enum lo
 {
     const struct job *job = adaptation->job;
     const struct mesh *mesh = adaptation->step->solution->space.mesh;
-    struct marks marks = {.estimate = adaptation->step->estimate,
-                          .fall = pow(0.5, 1 + 2.0 * job->degree / job->dim),
-                          .dim = job->dim};
+    struct marks marks = {
+        .estimate = adaptation->step->estimate,
+        .peaks = adaptation->step->error <= job->target_accuracy ? adaptation->step->peaks : NULL,
+        .fall = pow(0.5, 1 + 2.0 * job->degree / job->dim),
+        .dim = job->dim};
     struct pool scratch = {0};
     double *errors = NULL;
     if (!POOL_ARRAY(&scratch, errors, mesh->cell_count)) {

@@ -9,8 +9,7 @@ static bool next_mesh(struct adaptation *adaptation, struct mesh **next, enum lo
     while (*stop == LOOP_RUNNING) {
         struct size_field field;
         struct mesh *mesh = NULL;
-        bool ok =
-            size_field_plan(&field, step->solution, step->estimate, step->exponents, goal, error);
+        bool ok = size_field_plan(&field, step->solution, step->estimate, step->peaks, goal, error);
         if (ok) {
             *stop = pace_judge_plan(adaptation->pace, &field, goal);
             ok = *stop != LOOP_RUNNING || adaptation_make_mesh(adaptation, &field, &mesh, error);

@@ -3,7 +3,6 @@
 #include "adapt/adaptation.h"
 #include "adapt/first_mesh.h"
 #include "adapt/refine.h"
-#include "adapt/singular.h"
 #include "base/clock.h"
 #include "geometry/collision.h"
 #include "solve/solvers.h"
@@ -32,6 +31,7 @@ struct loop {
     struct mesh *mesh;
     struct solution solution;
     struct estimate estimate;
+    struct peaks peaks; /* in the estimate's pool */
     struct warm_start previous;
 };
 
@@ -96,13 +96,11 @@ static bool solve_and_estimate(struct loop *loop, struct error *error)
     if (!estimate_compute(&loop->estimate, &loop->solution, error)) {
         return false;
     }
-    double *exponents = NULL;
-    if (!POOL_ARRAY(&loop->estimate.pool, exponents, loop->mesh->node_count) ||
-        !singular_exponents(&loop->solution, &loop->estimate, exponents)) {
+    if (!peaks_find(&loop->peaks, &loop->estimate.pool, &loop->solution, &loop->estimate)) {
         return error_no_memory(error);
     }
     factor_release(&loop->solution.factor);
-    step->exponents = exponents;
+
     step->error = estimate_relative(&loop->estimate, estimate_total(&loop->estimate));
     step->solve_seconds += solved - meshed;
     step->estimate_seconds += clock_seconds() - solved;
@@ -190,6 +188,7 @@ bool loop_run(const struct job *job, const struct loop_options *options, enum lo
     };
     loop.step.solution = &loop.solution;
     loop.step.estimate = &loop.estimate;
+    loop.step.peaks = &loop.peaks;
     *stop = LOOP_RUNNING;
     announce(&loop, "mesh");
     bool coarsened = false;

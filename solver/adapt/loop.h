@@ -2,7 +2,7 @@
 #ifndef ABUT_ADAPT_LOOP_H
 #define ABUT_ADAPT_LOOP_H
 
-#include "estimate/estimate.h"
+#include "adapt/peaks/peaks.h"
 
 enum loop_stop {
     LOOP_RUNNING,
@@ -20,11 +20,11 @@ struct loop_step {
     int index;
     const struct solution *solution;
     const struct estimate *estimate;
-    const double *exponents; /* see singular.h */
-    double error;            /* relative */
-    bool best;               /* no earlier step has a smaller error */
-    double mesh_seconds;     /* the size field included */
-    double solve_seconds;    /* from the mesh to its solution */
+    const struct peaks *peaks;
+    double error;         /* relative */
+    bool best;            /* it meets the target, or none has and no earlier error is smaller */
+    double mesh_seconds;  /* the size field included */
+    double solve_seconds; /* from the mesh to its solution */
     double estimate_seconds;
 };
 

@@ -10,10 +10,11 @@ static const double MARGIN = 0.95;
  * bound on the mesh. */
 static const double SATURATED = 0.7;
 static const double SMALL_MESH = 50000;
-/* Steps in a row without gain before giving up. */
+/* Before giving up: steps in a row without gain, meshes for one step, and steps for peaks alone. */
 enum {
     PATIENCE = 4,
-    MESH_ATTEMPTS = 6
+    MESH_ATTEMPTS = 6,
+    PEAK_STEPS = 8
 };
 
 struct pace pace_start(const struct job *job, double seconds)
@@ -60,9 +61,11 @@ enum loop_stop pace_record(struct pace *pace, struct loop_step *step)
     gained |= step->error > SATURATED && squared < 0.7 * pace->squared &&
               pace->count < SMALL_MESH && presses(step->solution);
     pace->squared = squared;
-    pace->idle_steps = gained ? 0 : pace->idle_steps + 1;
-    pace->misses += pace->aims_at_target;
-    step->best = step->error < pace->best_error;
+    bool met = step->error <= job->target_accuracy;
+    pace->peak_steps += met;
+    pace->idle_steps = gained || met ? 0 : pace->idle_steps + 1;
+    pace->misses += pace->aims_at_target && !met;
+    step->best = met || step->error < pace->best_error;
     pace->best_error = fmin(pace->best_error, step->error);
     pace->error = step->error;
     pace->count = step->solution->space.mesh->cell_count;
@@ -76,7 +79,7 @@ enum loop_stop pace_record(struct pace *pace, struct loop_step *step)
     if (job->target_accuracy <= 0) {
         return LOOP_SINGLE_SOLVE;
     }
-    if (step->error <= job->target_accuracy) {
+    if (met && (step->peaks->resolved || !job->method.resolve_peaks)) {
         return LOOP_TARGET;
     }
     if (step->index + 1 >= job->limits.max_steps) {
@@ -85,7 +88,8 @@ enum loop_stop pace_record(struct pace *pace, struct loop_step *step)
     if (clock_seconds() >= pace->deadline) {
         return LOOP_MAX_SECONDS;
     }
-    return pace->idle_steps >= PATIENCE ? LOOP_STAGNATION : LOOP_RUNNING;
+    return pace->idle_steps >= PATIENCE || pace->peak_steps > PEAK_STEPS ? LOOP_STAGNATION
+                                                                         : LOOP_RUNNING;
 }
 
 struct size_field_goal pace_goal(struct pace *pace, bool coarsen)
@@ -95,7 +99,7 @@ struct size_field_goal pace_goal(struct pace *pace, bool coarsen)
     double distance = pace->error / job->target_accuracy;
     double strides = ceil(log(distance) / (job->degree * log(2)));
     pace->aims_at_target = strides <= 1;
-    double aim = pace->error / pow(distance, 1 / strides);
+    double aim = pace->error / pow(distance, 1 / fmax(strides, 1));
     if (pace->error > SATURATED && strides > 2) {
         aim = pace->error / 4;
     }
@@ -136,7 +140,11 @@ enum loop_stop pace_judge_plan(struct pace *pace, const struct size_field *field
     }
     bool capped = field->count > 0.98 * goal.count;
     double expected = field->error * pace->error_bias;
-    bool futile = expected > 0.9 * pace->best_error && expected > pace->job->target_accuracy;
+    bool for_peaks = pace->error <= pace->job->target_accuracy;
+    bool futile = for_peaks
+                      ? !field->heeds_peaks || field->count < 1.2 * pace->count
+                      : expected > 0.9 * pace->best_error && expected > pace->job->target_accuracy;
+    capped |= for_peaks && !field->heeds_peaks;
     bool impossible = field->count > 1.1 * goal.count;
     return capped && (futile || impossible || pace->idle_steps > 0) ? pace->cap : LOOP_RUNNING;
 }

@@ -11,6 +11,7 @@ struct pace {
     double first_error;
     double best_error;
     int idle_steps; /* since the best error last fell notably */
+    int peak_steps; /* that met the target, after which only the peaks keep the job going */
     int misses;     /* steps that aimed at the target and missed */
 
     /* The last step. */

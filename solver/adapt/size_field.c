@@ -18,6 +18,8 @@ struct planner {
     const struct pairing *pairing;
     const struct estimate *estimate;
     const double *exponents;
+    const double *most_sizes;
+    double heed; /* the share of the refinement that those ask for which is granted */
     bool coarsen;
     double order;       /* 2k + d */
     double *cell_size;  /* log */
@@ -206,6 +208,8 @@ static void set_sizes(struct planner *planner, double level)
             double pointed = planner->pointed[node] + level / singular_order(planner, node);
             wanted = fmin(wanted, fmax(pointed, present - log(1e3)));
         }
+        double most = log(planner->most_sizes[node]) - present;
+        wanted = fmin(wanted, present + (most < 0 ? planner->heed : 1) * most);
         planner->log_smooth[node] = fmax(fmin(wanted, present + growth), smallest);
         double faceted =
             fmax(planner->faceted[node] + level / (space->dim + 1), present - log(MOST_REFINEMENT));
@@ -322,7 +326,7 @@ static void meet_goal(struct planner *planner, struct size_field_goal goal)
 }
 
 bool size_field_plan(struct size_field *field, const struct solution *solution,
-                     const struct estimate *estimate, const double *exponents,
+                     const struct estimate *estimate, const struct peaks *peaks,
                      struct size_field_goal goal, struct error *error)
 {
     const struct space *space = &solution->space;
@@ -333,7 +337,8 @@ bool size_field_plan(struct size_field *field, const struct solution *solution,
         .space = space,
         .pairing = &solution->pairing,
         .estimate = estimate,
-        .exponents = exponents,
+        .exponents = peaks->singularities.exponents,
+        .most_sizes = peaks->most_sizes,
         .coarsen = goal.coarsen,
         .order = 2 * space->degree + space->dim,
     };
@@ -353,7 +358,17 @@ bool size_field_plan(struct size_field *field, const struct solution *solution,
         measure_vertex(&planner, node);
     }
     confine_faceting(&planner);
-    meet_goal(&planner, goal);
+    /* Where the count does not allow both, the error comes before the peaks. */
+    static const double HEEDS[] = {1, 0.7, 0.4, 0};
+    for (size_t i = 0; i < sizeof HEEDS / sizeof *HEEDS; i++) {
+        planner.heed = HEEDS[i];
+        meet_goal(&planner, goal);
+        if (peaks->resolved ||
+            (field->count < 1.02 * goal.count && field->error < 1.5 * goal.error)) {
+            break;
+        }
+    }
+    field->heeds_peaks = planner.heed > 0;
     return true;
 }
 

@@ -5,7 +5,7 @@
 #ifndef ABUT_ADAPT_SIZE_FIELD_H
 #define ABUT_ADAPT_SIZE_FIELD_H
 
-#include "estimate/estimate.h"
+#include "adapt/peaks/peaks.h"
 #include "fem/locator.h"
 
 struct size_field {
@@ -14,6 +14,7 @@ struct size_field {
     double *sizes;             /* wanted at each vertex */
     double *cell_power;        /* sizes^(1 / power) is linear in a cell; NULL is 1 */
     double steepest;           /* the most that sizes grow from a corner, per unit of distance */
+    bool heeds_peaks;          /* the count has left room to refine for them */
     double stuck;              /* the relative error in cells that can be no smaller */
     double error;              /* predicted, relative */
     double count;              /* predicted */
@@ -27,7 +28,7 @@ struct size_field_goal {
 
 /* The caller releases field->pool, on failure too. */
 bool size_field_plan(struct size_field *field, const struct solution *solution,
-                     const struct estimate *estimate, const double *exponents,
+                     const struct estimate *estimate, const struct peaks *peaks,
                      struct size_field_goal goal, struct error *error);
 
 /* The present sizes, but smaller where a contact ends. For a load that coarse multipliers cannot

@@ -109,7 +109,8 @@ bool estimate_compute(struct estimate *estimate, const struct solution *solution
     POOL_ARRAY(&estimate->pool, estimate->cell_geometry, cell_count);
     POOL_ARRAY(&estimate->pool, estimate->cell_energy, cell_count);
     POOL_ARRAY(&estimate->pool, estimate->penetration, space->job->contact_count);
-    if (estimate->pool.failed) {
+    POOL_ARRAY(&estimate->pool, estimate->tractions, solution->mortar.multiplier_count);
+    if (estimate->pool.failed || !smoothing_apply(solution, estimate->tractions)) {
         return error_no_memory(error);
     }
     if (!kinematic_admit(solution, estimate, error)) {

@@ -8,6 +8,7 @@
 #define ABUT_ESTIMATE_ESTIMATE_H
 
 #include "estimate/intrusion.h"
+#include "estimate/smoothing.h"
 #include "fem/element.h"
 #include "solve/solution.h"
 
@@ -29,6 +30,7 @@ struct estimate {
     /* The best stress known: coefficients at each cell's nodes, without the stress across the
      * plane. */
     tensor *cell_stress;
+    struct smoothed_traction *tractions; /* by multiplier */
 
     /* Each cell's share of e^2, by cause, and of |stress(u)|^2. */
     double *cell_bulk;

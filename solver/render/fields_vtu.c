@@ -1,8 +1,8 @@
 /* fields.vtu: VTK's XML unstructured grid. Arrays are binary, in base64, which keeps the file
  * well-formed XML and lets it be written in one pass. */
+#include "base/stress.h"
 #include "render/emit.h"
 #include "render/render.h"
-#include "result/stress.h"
 
 /* VTK's cell types, by dimension less 2 and degree less 1. */
 static const uint8_t CELL_TYPES[2][2] = {{5, 22}, {10, 24}};

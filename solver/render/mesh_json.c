@@ -1,8 +1,8 @@
 /* mesh.json: the mesh and its fields for scripts. */
+#include "base/stress.h"
 #include "render/emit.h"
 #include "render/group.h"
 #include "render/render.h"
-#include "result/stress.h"
 
 typedef void number_writer(FILE *stream, double value);
 

@@ -2,10 +2,10 @@
  *
  * The cells of one body and one material form an entity, which is in the physical groups of both.
  * Each named boundary is an entity and a group, so a face in two boundaries is written twice. */
+#include "base/stress.h"
 #include "render/emit.h"
 #include "render/group.h"
 #include "render/render.h"
-#include "result/stress.h"
 
 enum {
     MAX_NAME = 176, /* bytes; with a prefix and a suffix, within what Gmsh and our reader take */

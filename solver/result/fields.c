@@ -3,83 +3,15 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "result/stress.h"
-
-/* The value at a node of a cell's own stress, from its coefficients. */
-static tensor cell_node_stress(const struct loop_step *step, index_t cell, int node)
-{
-    const struct space *space = &step->solution->space;
-    const tensor *coefficients = &step->estimate->cell_stress[(size_t)cell * space->cell_size];
-    if (node <= space->dim) {
-        return coefficients[node];
-    }
-    tensor value = tensor_step((tensor){{0}}, 0.5, coefficients[node]);
-    value = tensor_step(value, 0.25, coefficients[basis_end(space->dim, node, 0)]);
-    return tensor_step(value, 0.25, coefficients[basis_end(space->dim, node, 1)]);
-}
-
-static tensor node_stress(const struct loop_step *step, index_t node, int material)
-{
-    const struct space *space = &step->solution->space;
-    tensor sum = {{0}};
-    int count = 0;
-    for (index_t k = space->node_cell_start[node]; k < space->node_cell_start[node + 1]; k++) {
-        index_t cell = space->node_cells[k];
-        if (space->mesh->cell_material[cell] == material) {
-            sum = tensor_step(sum, 1,
-                              cell_node_stress(step, cell, space_local_node(space, cell, node)));
-            count++;
-        }
-    }
-    return tensor_step((tensor){{0}}, 1.0 / count, sum);
-}
-
-static tensor complete(const struct space *space, index_t cell, tensor stress, bary at)
-{
-    if (space->job->model != JOB_PLANE_STRAIN) {
-        return stress;
-    }
-    struct element element;
-    element_get(space, cell, &element);
-    return element_complete_stress(&element, stress, at);
-}
-
-tensor fields_stress(const struct loop_step *step, struct location location)
-{
-    const struct space *space = &step->solution->space;
-    tensor stress = {{0}};
-    double weights[BASIS_MAX];
-    basis_interpolation(space->dim, space->degree, location.at, weights);
-    for (int i = 0; i < space->cell_size; i++) {
-        stress = tensor_step(stress, weights[i],
-                             node_stress(step, space_cell_nodes(space, location.cell)[i],
-                                         space->mesh->cell_material[location.cell]));
-    }
-    return complete(space, location.cell, stress, location.at);
-}
+#include "estimate/nodal_stress.h"
 
 static void fill_node(struct snapshot *snapshot, const struct loop_step *step, index_t node)
 {
     const struct space *space = &step->solution->space;
+    index_t cell = space->node_cells[space->node_cell_start[node]];
+    bary at = basis_point(space->dim, space_local_node(space, cell, node));
     snapshot->nodes[node] = space_node_position(space, node);
-    double highest = -1;
-    int done = -1;
-    for (index_t k = space->node_cell_start[node]; k < space->node_cell_start[node + 1]; k++) {
-        index_t cell = space->node_cells[k];
-        if (space->mesh->cell_material[cell] == done) {
-            continue;
-        }
-        done = space->mesh->cell_material[cell];
-        bary at = basis_point(space->dim, space_local_node(space, cell, node));
-        tensor stress = complete(space, cell, node_stress(step, node, done), at);
-        double von_mises = stress_von_mises(stress.c);
-        if (von_mises > highest) {
-            highest = von_mises;
-            memcpy(&snapshot->node_stress[6 * (size_t)node], stress.c, sizeof stress.c);
-        }
-        snapshot->displacement[node] =
-            space_cell_value(space, cell, at, step->estimate->displacement);
-    }
+    snapshot->displacement[node] = space_cell_value(space, cell, at, step->estimate->displacement);
 }
 
 static void fill_cell(struct snapshot *snapshot, const struct loop_step *step, index_t cell)
@@ -91,7 +23,7 @@ static void fill_cell(struct snapshot *snapshot, const struct loop_step *step, i
         mean = tensor_step(mean, 1.0 / space->cell_size,
                            estimate->cell_stress[(size_t)cell * space->cell_size + i]);
     }
-    mean = complete(space, cell, mean, basis_centroid(space->dim));
+    mean = nodal_stress_complete(space, cell, mean, basis_centroid(space->dim));
     memcpy(&snapshot->cell_stress[6 * (size_t)cell], mean.c, sizeof mean.c);
     snapshot->cell_error[cell] = estimate_relative(estimate, estimate_cell(estimate, cell));
 }
@@ -187,13 +119,14 @@ bool fields_snapshot(struct snapshot *snapshot, const struct loop_step *step, st
         .node_count = space->node_count,
 
         .cell_count = mesh->cell_count,
+        .node_stress = (double *)step->peaks->stresses,
         .cells = space->cell_nodes,
         .cell_body = mesh->cell_body,
         .cell_material = mesh->cell_material,
     };
     POOL_ARRAY(&snapshot->pool, snapshot->nodes, space->node_count);
     POOL_ARRAY(&snapshot->pool, snapshot->displacement, space->node_count);
-    POOL_ARRAY(&snapshot->pool, snapshot->node_stress, 6 * (size_t)space->node_count);
+
     POOL_ARRAY(&snapshot->pool, snapshot->cell_stress, 6 * (size_t)mesh->cell_count);
     POOL_ARRAY(&snapshot->pool, snapshot->cell_error, mesh->cell_count);
     if (snapshot->pool.failed || !add_names(snapshot, space->job) || !add_faces(snapshot, space) ||

@@ -6,14 +6,8 @@
 #include "fem/locator.h"
 #include "result/snapshot.h"
 
-/* The stress at a point: the estimator's, averaged between the cells of that cell's material. */
-tensor fields_stress(const struct loop_step *step, struct location location);
-
-/* The pressure at a point of the face of a piece. */
-double fields_pressure(const struct snapshot *snapshot, const struct piece *piece, bary at);
-
 /* Fills a snapshot, whose contact points are the solution's multipliers. It borrows the job's names
- * and the space's arrays. The caller releases snapshot->pool, on failure too. */
+ * and the step's arrays. The caller releases snapshot->pool, on failure too. */
 bool fields_snapshot(struct snapshot *snapshot, const struct loop_step *step, struct error *error);
 
 /* The contact part of fields_snapshot. False when out of memory. */

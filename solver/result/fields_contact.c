@@ -1,21 +1,9 @@
 /* Pressure, shear, gap, slip and state at each multiplier's node. */
 #include "result/fields.h"
-#include "result/smoothing.h"
 #include "solve/contact_sample.h"
 
 /* A pressure under this share of the mean, or a shear this close to its limit, is round-off. */
 static const double NEGLIGIBLE = 1e-9;
-
-double fields_pressure(const struct snapshot *snapshot, const struct piece *piece, bary at)
-{
-    double values[BASIS_MAX];
-    basis_interpolation(snapshot->dim - 1, snapshot->degree, at, values);
-    double pressure = 0;
-    for (int i = 0; i < basis_size(snapshot->dim - 1, snapshot->degree); i++) {
-        pressure += values[i] * snapshot->contact_points[piece->multipliers[i]].pressure;
-    }
-    return fmax(pressure, 0);
-}
 
 static enum snapshot_state own_state(const struct solution *solution, index_t index,
                                      double least_pressure)
@@ -85,19 +73,18 @@ static struct snapshot_contact_point point_at(const struct loop_step *step, inde
     struct contact_point point;
     piece_face_point(&solution->pairing, piece,
                      basis_point(solution->space.dim - 1, multiplier->local), &point);
-    vec traction =
-        mortar_traction(&solution->mortar, &solution->pairing, piece, &point, solution->forces);
+
     vec slip;
     double gap = contact_point_gap(&point, step->estimate->displacement, &slip);
-    double pressure = fmax(vec_dot(traction, point.direction), 0);
+
     return (struct snapshot_contact_point){
         .contact = multiplier->contact,
         .node = multiplier->node,
-        .pressure = pressure,
+        .pressure = step->estimate->tractions[index].pressure,
 
         .gap = gap,
 
-        .shear = vec_scale(sign, vec_reject(traction, point.direction)),
+        .shear = step->estimate->tractions[index].shear,
         .slip = vec_scale(sign, slip),
     };
 }
@@ -141,10 +128,8 @@ bool fields_add_contacts(struct snapshot *snapshot, const struct loop_step *step
     }
     close_gaps_in_coefficients(points, solution);
     borrow_states(points, solution);
-    if (!smoothing_apply(solution, points)) {
-        return false;
-    }
     for (index_t i = 0; i < count; i++) {
+
         complete_point(&points[i], solution, &solution->mortar.multipliers[i]);
     }
     for (index_t k = 0; k < pairing->piece_count; k++) {

@@ -12,7 +12,7 @@
  * the last step of a job is always its best. */
 struct journal {
     const struct journal_options *options;
-    struct peak_history history;
+
     json_t *steps;
     size_t announced;
     json_t *description; /* of the best step */
@@ -51,7 +51,7 @@ static bool record_step(void *context, const struct loop_step *step, struct erro
     struct snapshot snapshot;
     json_t *description = NULL;
     bool ok = fields_snapshot(&snapshot, step, error) &&
-              result_describe(step, &snapshot, &journal->history, &description, error) &&
+              result_describe(step, &snapshot, &description, error) &&
               save_snapshot(journal->options->folder, &snapshot, error) &&
               (json_array_append_new(journal->steps,
                                      result_step_entry(step, clock_seconds() - started)) == 0 ||
@@ -126,7 +126,7 @@ bool journal_solve(const struct job *job, const struct journal_options *options,
                            error);
     json_decref(journal.description);
     json_decref(journal.steps);
-    pool_release(&journal.history.pool);
+
     return ok;
 }
 

@@ -1,7 +1,5 @@
 #include "result/result.h"
 
-#include "result/stress.h"
-
 static const char *const CAVEATS[CAVEAT_COUNT][2] = {
     [CAVEAT_COULOMB_FRICTION] =
         {"coulomb_friction",
@@ -34,6 +32,17 @@ json_t *result_vector(vec v, int dim)
 {
     /* Adding zero turns -0 into 0. */
     return json_pack(dim == 2 ? "[ff]" : "[fff]", v.c[0] + 0.0, v.c[1] + 0.0, v.c[2] + 0.0);
+}
+
+json_t *result_plus_minus(double error, bool singular)
+{
+    return singular ? json_null() : json_real(error);
+}
+
+json_t *result_flag(const char *code, bool suspect, json_t *message)
+{
+    return json_pack("{ss ss so}", "code", code, "severity", suspect ? "suspect" : "note",
+                     "message", message);
 }
 
 /* Adds the errors by the estimators in method.compare to an object, which it takes over. */
@@ -75,23 +84,21 @@ static json_t *describe_error(const struct loop_step *step)
                      "iteration", estimate_relative(estimate, estimate->iteration));
 }
 
-static json_t *describe_bodies(const struct space *space, const struct snapshot *snapshot,
-                               struct peak *peaks, double *furthest)
+static json_t *describe_bodies(const struct loop_step *step, const struct snapshot *snapshot,
+                               double *furthest)
 {
+    const struct space *space = &step->solution->space;
     for (index_t node = 0; node < space->node_count; node++) {
         int body = space_node_body(space, node);
-        double von_mises = stress_von_mises(&snapshot->node_stress[6 * (size_t)node]);
         furthest[body] = fmax(furthest[body], vec_norm(snapshot->displacement[node]));
-        if (von_mises >= peaks[body].value) {
-            peaks[body] = (struct peak){von_mises, node};
-        }
     }
     json_t *bodies = json_object();
     for (int body = 0; body < space->job->body_count; body++) {
-        json_t *entry =
-            json_pack("{sf sf so}", "max_displacement", furthest[body], "max_von_mises",
-                      peaks[body].value, "max_von_mises_at",
-                      result_vector(space_node_position(space, peaks[body].node), space->dim));
+        const struct peak *peak = &step->peaks->of[body];
+        json_t *entry = json_pack("{sf sf so so}", "max_displacement", furthest[body],
+                                  "max_von_mises", peak->reading.value, "max_von_mises_error",
+                                  result_plus_minus(peak->error, peak->singular),
+                                  "max_von_mises_at", result_vector(peak->reading.at, space->dim));
         if (json_object_set_new(bodies, space->job->bodies[body].name, entry) != 0) {
             json_decref(bodies);
             return NULL;
@@ -101,32 +108,30 @@ static json_t *describe_bodies(const struct space *space, const struct snapshot 
 }
 
 bool result_describe(const struct loop_step *step, const struct snapshot *snapshot,
-                     struct peak_history *history, json_t **description, struct error *error)
+                     json_t **description, struct error *error)
 {
     const struct space *space = &step->solution->space;
     const struct job *job = space->job;
     struct pool scratch = {0};
-    struct peak *peaks = NULL;
+
     double *furthest = NULL;
     json_t *probes = NULL;
     *description = NULL;
-    bool ok = (POOL_ARRAY(&scratch, peaks, job->body_count + job->contact_count) &&
-               POOL_ARRAY(&scratch, furthest, job->body_count)) ||
-              error_no_memory(error);
-    if (ok && result_probes(step, snapshot, &probes, error)) {
-        json_t *bodies = describe_bodies(space, snapshot, peaks, furthest);
-        json_t *contacts = result_contacts(step, snapshot, &peaks[job->body_count]);
+    bool ok = POOL_ARRAY(&scratch, furthest, job->body_count) || error_no_memory(error);
+    if (ok && result_probes(step, &probes, error)) {
+        json_t *bodies = describe_bodies(step, snapshot, furthest);
+        json_t *contacts = result_contacts(step, snapshot);
         json_t *energy =
             json_pack("{sf sf}", "strain", job->thickness * step->estimate->strain_energy,
                       "potential", job->thickness * step->estimate->potential);
         json_t *mesh = json_pack("{si si si si}", "nodes", space->node_count, "elements",
                                  space->mesh->cell_count, "dofs", space->node_count * space->dim,
                                  "degree", space->degree);
-        *description = json_pack(
-            "{so so so so so so so so}", "error", with_comparison(step, describe_error(step)),
-            "energy", energy, "mesh", mesh, "contacts", contacts, "supports",
-            result_supports(step->solution), "probes", probes, "bodies", bodies, "warnings",
-            result_warnings(step, snapshot, peaks, history));
+        *description =
+            json_pack("{so so so so so so so so}", "error",
+                      with_comparison(step, describe_error(step)), "energy", energy, "mesh", mesh,
+                      "contacts", contacts, "supports", result_supports(step->solution), "probes",
+                      probes, "bodies", bodies, "flags", result_flags(step, snapshot));
         ok = *description || error_no_memory(error);
     }
     pool_release(&scratch);
@@ -165,46 +170,79 @@ static const char *explain_stagnation(const struct job *job, double reached)
     return "refining no longer lowers it; the error map shows where it sits";
 }
 
+/* Puts first the flag that says why the job ended early, if it did. */
+static void flag_stop(const struct job *job, json_t *flags, enum loop_stop stop, double reached,
+                      const struct error *cause)
+{
+    static const char *const cures[LOOP_STAGNATION + 1] = {
+        [LOOP_MAX_ELEMENTS] = "raise limits.max_elements",
+        [LOOP_MAX_STEPS] = "raise limits.max_steps",
+        [LOOP_MAX_SECONDS] = "allow more time",
+        [LOOP_MEMORY] = "a finer mesh needs more memory",
+    };
+    bool at_count = job->method.elements > 0 && stop == LOOP_MAX_ELEMENTS;
+    const char *cure = at_count ? "raise method.elements" : cures[stop];
+    cure = stop == LOOP_STAGNATION ? explain_stagnation(job, reached) : cure;
+    cure = cause->code ? cause->message : cure;
+    bool exact = stop == LOOP_STAGNATION && !cause->code;
+    json_t *flag = NULL;
+    if (!cure) {
+        return;
+    }
+    if (job->target_accuracy > 0 && reached > job->target_accuracy) {
+        flag = result_flag("target_missed", false,
+                           json_sprintf("The error is %.3g%%, over the target of %.3g%%: %s.",
+                                        100 * reached, 100 * job->target_accuracy, cure));
+    } else if (job->target_accuracy > 0) {
+        flag = result_flag(
+            "limit_reached", false,
+            json_sprintf("The target was met, but refining for the peaks ended early: %s.", cure));
+    } else if (!at_count && !exact) {
+        flag = result_flag("limit_reached", false,
+                           json_sprintf(job->method.elements > 0
+                                            ? "The search for the best mesh ended early: %s."
+                                            : "The mesh is coarser than asked for: %s.",
+                                        cure));
+    }
+    json_array_insert_new(flags, 0, flag);
+}
+
+static json_t *list_messages(const json_t *flags)
+{
+    json_t *messages = json_array();
+    for (size_t i = 0; i < json_array_size(flags); i++) {
+        json_array_append(messages, json_object_get(json_array_get(flags, i), "message"));
+    }
+    return messages;
+}
+
 json_t *result_assemble(const struct job *job, json_t *description, json_t *steps,
                         enum loop_stop stop, const struct error *cause, double seconds)
 {
-    static const char *const stops[][2] = {
-        [LOOP_TARGET] = {"target"},
-        [LOOP_SINGLE_SOLVE] = {"single_solve"},
-        [LOOP_MAX_ELEMENTS] = {"max_elements", "raise limits.max_elements"},
-        [LOOP_MAX_STEPS] = {"max_steps", "raise limits.max_steps"},
-        [LOOP_MAX_SECONDS] = {"max_seconds", "allow more time"},
-        [LOOP_MEMORY] = {"memory", "a finer mesh needs more memory"},
-        [LOOP_STAGNATION] = {"stagnation", "refining no longer lowers it"},
+    static const char *const stops[] = {
+        [LOOP_TARGET] = "target",
+        [LOOP_SINGLE_SOLVE] = "single_solve",
+        [LOOP_MAX_ELEMENTS] = "max_elements",
+        [LOOP_MAX_STEPS] = "max_steps",
+        [LOOP_MAX_SECONDS] = "max_seconds",
+        [LOOP_MEMORY] = "memory",
+        [LOOP_STAGNATION] = "stagnation",
     };
     static const char *const models[] = {
         [JOB_PLANE_STRAIN] = "plane_strain", [JOB_PLANE_STRESS] = "plane_stress", [JOB_3D] = "3d"};
     bool has_target = job->target_accuracy > 0;
-    json_t *warnings = json_object_get(description, "warnings");
-    bool at_count = job->method.elements > 0 && stop == LOOP_MAX_ELEMENTS;
-    const char *cure = at_count ? "raise method.elements" : stops[stop][1];
+    json_t *flags = json_object_get(description, "flags");
     double reached =
         json_number_value(json_object_get(json_object_get(description, "error"), "relative"));
-    cure = stop == LOOP_STAGNATION ? explain_stagnation(job, reached) : cure;
-    cure = cause->code ? cause->message : cure;
-    bool exact = stop == LOOP_STAGNATION && !cause->code;
-    if (stops[stop][1] && !has_target && !at_count && !exact) {
-        json_array_insert_new(warnings, 0,
-                              json_sprintf(job->method.elements > 0
-                                               ? "The search for the best mesh ended early: %s."
-                                               : "The mesh is coarser than asked for: %s.",
-                                           cure));
-    } else if (stops[stop][1] && has_target) {
-
-        json_array_insert_new(warnings, 0,
-                              json_sprintf("The error is %.3g%%, over the target of %.3g%%: %s.",
-                                           100 * reached, 100 * job->target_accuracy, cure));
-    }
-    json_t *result = json_pack(
-        "{ss ss so so ss}", "name", job->name, "model", models[job->model], "target_accuracy",
-        has_target ? json_real(job->target_accuracy) : json_null(), "target_met",
-        has_target ? json_boolean(stop == LOOP_TARGET) : json_null(), "stopped_by", stops[stop][0]);
+    flag_stop(job, flags, stop, reached, cause);
+    bool met = has_target && reached <= job->target_accuracy;
+    json_t *result =
+        json_pack("{ss ss so so ss}", "name", job->name, "model", models[job->model],
+                  "target_accuracy", has_target ? json_real(job->target_accuracy) : json_null(),
+                  "target_met", has_target ? json_boolean(met) : json_null(), "stopped_by",
+                  stops[met ? LOOP_TARGET : stop]);
     if (json_object_update(result, description) != 0 ||
+        json_object_set_new(result, "warnings", list_messages(flags)) != 0 ||
         json_object_set(result, "steps", steps) != 0 ||
         json_object_set_new(result, "version", json_string(PACKAGE_VERSION)) != 0 ||
         json_object_set_new(result, "seconds", json_real(seconds)) != 0 ||

@@ -16,29 +16,10 @@ static vec piece_force(const struct solution *solution, const struct piece *piec
     return force;
 }
 
-/* Samples a piece on a lattice; at degree 2 the peak may lie between the nodes. */
-static void find_peak(const struct space *space, const struct snapshot *snapshot,
-                      const struct piece *piece, struct peak *peak)
-{
-    int cuts = space->degree == 1 ? 1 : 8;
-    for (int i = 0; i <= cuts; i++) {
-        for (int j = 0; j <= (space->dim == 3 ? cuts - i : 0); j++) {
-            bary lattice = {{1 - (double)(i + j) / cuts, (double)i / cuts, (double)j / cuts}};
-            bary at = bary_compose(space->dim - 1, lattice, piece->corners);
-            double pressure = fields_pressure(snapshot, piece, at);
-            if (pressure >= peak->value) {
-                int nearest = at.c[1] > at.c[0];
-                *peak =
-                    (struct peak){pressure, space_face_node(space, piece->face,
-                                                            at.c[2] > at.c[nearest] ? 2 : nearest)};
-            }
-        }
-    }
-}
-
 static json_t *describe_contact(const struct loop_step *step, const struct snapshot *snapshot,
-                                int contact, struct peak *peak)
+                                int contact)
 {
+    const struct peak *peak = &step->peaks->of[step->solution->space.job->body_count + contact];
     const struct solution *solution = step->solution;
     const struct space *space = &solution->space;
     double scale = space->job->thickness * pairing_sign(&solution->pairing, contact);
@@ -47,7 +28,6 @@ static json_t *describe_contact(const struct loop_step *step, const struct snaps
         const struct piece *piece = &solution->pairing.pieces[i];
         if (piece->contact == contact) {
             force = vec_step(force, scale, piece_force(solution, piece));
-            find_peak(space, snapshot, piece, peak);
         }
     }
     double measures[SNAPSHOT_SLIP + 1] = {0};
@@ -56,20 +36,20 @@ static json_t *describe_contact(const struct loop_step *step, const struct snaps
             measures[snapshot->contact_points[i].state] += solution->mortar.multipliers[i].mass;
         }
     }
-    return json_pack("{so sf sf sf sf sf}", "force", result_vector(force, space->dim),
-                     "max_pressure", peak->value, "open", measures[SNAPSHOT_OPEN], "stick",
-                     measures[SNAPSHOT_STICK], "slip", measures[SNAPSHOT_SLIP], "max_penetration",
-                     step->estimate->penetration[contact]);
+    return json_pack(
+        "{so sf so sf sf sf sf}", "force", result_vector(force, space->dim), "max_pressure",
+        peak->reading.value, "max_pressure_error", result_plus_minus(peak->error, peak->singular),
+        "open", measures[SNAPSHOT_OPEN], "stick", measures[SNAPSHOT_STICK], "slip",
+        measures[SNAPSHOT_SLIP], "max_penetration", step->estimate->penetration[contact]);
 }
 
-json_t *result_contacts(const struct loop_step *step, const struct snapshot *snapshot,
-                        struct peak *peaks)
+json_t *result_contacts(const struct loop_step *step, const struct snapshot *snapshot)
 {
     const struct job *job = step->solution->space.job;
     json_t *contacts = json_object();
     for (int i = 0; i < job->contact_count; i++) {
         if (json_object_set_new(contacts, job->contacts[i].name,
-                                describe_contact(step, snapshot, i, &peaks[i])) != 0) {
+                                describe_contact(step, snapshot, i)) != 0) {
             json_decref(contacts);
             return NULL;
         }

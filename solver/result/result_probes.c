@@ -1,6 +1,7 @@
 /* The result's `probes`. */
+#include "base/stress.h"
+#include "estimate/nodal_stress.h"
 #include "result/result.h"
-#include "result/stress.h"
 
 /* Is the probe on this face, or on the stretch of true surface that it stands for? */
 static bool lies_on(const struct space *space, index_t face, const struct job_probe *probe)
@@ -38,9 +39,9 @@ static bool is_on_a_contact_side(const struct space *space, const struct job_pro
 }
 
 /* The pressure in the piece nearest to a probe on a contact side; 0 where the sides do not face. */
-static double pressure_at(const struct solution *solution, const struct snapshot *snapshot,
-                          const struct job_probe *probe)
+static double pressure_at(const struct loop_step *step, const struct job_probe *probe)
 {
+    const struct solution *solution = step->solution;
     const struct space *space = &solution->space;
     double nearest = INFINITY;
     double pressure = 0;
@@ -64,8 +65,8 @@ static double pressure_at(const struct solution *solution, const struct snapshot
         bary at = bary_clamp(plane_intersect(&part, space->dim, point, part.normal, &travel));
         double distance = vec_distance(probe->at, face_position(&whole, foot)) +
                           vec_distance(point, bary_position(space->dim - 1, at, part.corners));
-        double here =
-            fields_pressure(snapshot, piece, bary_compose(space->dim - 1, at, piece->corners));
+        double here = smoothing_pressure(space, step->estimate->tractions, piece,
+                                         bary_compose(space->dim - 1, at, piece->corners));
         /* Where two contacts share the boundary, the one that presses. */
         double tie = 1e-9 * space->extent;
         if (distance < nearest - tie || (distance < nearest + tie && here > pressure)) {
@@ -76,25 +77,36 @@ static double pressure_at(const struct solution *solution, const struct snapshot
     return pressure;
 }
 
-static json_t *describe_probe(const struct loop_step *step, const struct snapshot *snapshot,
-                              const struct job_probe *probe, struct location location)
+static json_t *describe_probe(const struct loop_step *step, const struct job_probe *probe,
+                              struct location location)
 {
     const struct space *space = &step->solution->space;
-    tensor stress = fields_stress(step, location);
+    tensor stress = nodal_stress_at(space, step->estimate, location);
     double principal[3];
     vec directions[3];
     stress_principal(stress.c, principal, directions);
     const double *s = stress.c;
     vec displacement =
         space_cell_value(space, location.cell, location.at, step->estimate->displacement);
-    return json_pack(
-        "{so s{sf sf sf sf sf sf} sf s[fff] s[ooo] so*}", "displacement",
+    const struct influence *influence = &step->peaks->influence;
+    bool singular = peaks_on_singularity(step->peaks, location.cell, probe->at);
+    struct reading von_mises = {READING_STRESS, stress_von_mises(s), probe->at, location.cell};
+    json_t *described = json_pack(
+        "{so s{sf sf sf sf sf sf} sf so s[fff] s[ooo]}", "displacement",
         result_vector(displacement, space->dim), "stress", "xx", s[0], "yy", s[1], "zz", s[2], "xy",
-        s[3], "yz", s[4], "xz", s[5], "von_mises", stress_von_mises(s), "principal", principal[0],
-        principal[1], principal[2], "principal_directions", result_vector(directions[0], 3),
-        result_vector(directions[1], 3), result_vector(directions[2], 3), "pressure",
-        is_on_a_contact_side(space, probe) ? json_real(pressure_at(step->solution, snapshot, probe))
-                                           : NULL);
+        s[3], "yz", s[4], "xz", s[5], "von_mises", von_mises.value, "von_mises_error",
+        result_plus_minus(influence_error(influence, von_mises), singular), "principal",
+        principal[0], principal[1], principal[2], "principal_directions",
+        result_vector(directions[0], 3), result_vector(directions[1], 3),
+        result_vector(directions[2], 3));
+    if (is_on_a_contact_side(space, probe)) {
+        struct reading pressure = {READING_PRESSURE, pressure_at(step, probe), probe->at,
+                                   location.cell};
+        json_object_set_new(described, "pressure", json_real(pressure.value));
+        json_object_set_new(described, "pressure_error",
+                            result_plus_minus(influence_error(influence, pressure), singular));
+    }
+    return described;
 }
 
 /* One scan of the cells costs less than an index for the few probes that a job has. */
@@ -114,8 +126,7 @@ static struct location scan_cells(const struct space *space, const struct job_pr
     return best;
 }
 
-bool result_probes(const struct loop_step *step, const struct snapshot *snapshot, json_t **probes,
-                   struct error *error)
+bool result_probes(const struct loop_step *step, json_t **probes, struct error *error)
 {
     const struct space *space = &step->solution->space;
     const struct job *job = space->job;
@@ -134,7 +145,7 @@ bool result_probes(const struct loop_step *step, const struct snapshot *snapshot
                             "onto the surface",
                             i, location.distance, job->bodies[probe->body].name);
         } else if (json_object_set_new(*probes, probe->name,
-                                       describe_probe(step, snapshot, probe, location)) != 0) {
+                                       describe_probe(step, probe, location)) != 0) {
             ok = error_no_memory(error);
         }
     }

@@ -4,7 +4,7 @@
 
 #include <cmocka.h>
 
-#include "result/stress.h"
+#include "base/stress.h"
 
 static vec random_direction(unsigned short seed[3])
 {

@@ -1,4 +1,4 @@
-#include "result/smoothing.h"
+#include "estimate/smoothing.h"
 
 #include <string.h>
 
@@ -99,7 +99,22 @@ static void spread(const struct fit *fit, int count, struct fit *target)
     }
 }
 
-bool smoothing_apply(const struct solution *solution, struct snapshot_contact_point *points)
+static struct smoothed_traction raw_traction(const struct solution *solution, index_t index)
+{
+    const struct multiplier *multiplier = &solution->mortar.multipliers[index];
+    const struct piece *piece = &solution->pairing.pieces[multiplier->piece];
+    struct contact_point point;
+    piece_face_point(&solution->pairing, piece,
+                     basis_point(solution->space.dim - 1, multiplier->local), &point);
+    vec traction =
+        mortar_traction(&solution->mortar, &solution->pairing, piece, &point, solution->forces);
+    return (struct smoothed_traction){
+        fmax(vec_dot(traction, point.direction), 0),
+        vec_scale(pairing_sign(&solution->pairing, multiplier->contact),
+                  vec_reject(traction, point.direction))};
+}
+
+bool smoothing_apply(const struct solution *solution, struct smoothed_traction *tractions)
 {
     const struct space *space = &solution->space;
     const struct mortar *mortar = &solution->mortar;
@@ -133,15 +148,28 @@ bool smoothing_apply(const struct solution *solution, struct snapshot_contact_po
     }
     for (index_t i = 0; i < mortar->multiplier_count; i++) {
         const double *sums = fits[i].sums;
+        tractions[i] = raw_traction(solution, i);
         if (fits[i].weight > 0) {
             /* Where nothing presses, nothing is smeared in. */
-            bool pressed = points[i].pressure > 0 || points[i].state != SNAPSHOT_OPEN;
-            points[i].pressure = pressed ? fmax(sums[0] / fits[i].weight, 0) : 0;
-            points[i].shear =
+            bool pressed = tractions[i].pressure > 0 || !mortar->multipliers[i].has_pressure;
+            tractions[i].pressure = pressed ? fmax(sums[0] / fits[i].weight, 0) : 0;
+            tractions[i].shear =
                 vec_reject(vec_scale(1 / fits[i].weight, (vec){{sums[1], sums[2], sums[3]}}),
                            mortar->multipliers[i].axes[0]);
         }
     }
     pool_release(&scratch);
     return true;
+}
+
+double smoothing_pressure(const struct space *space, const struct smoothed_traction *tractions,
+                          const struct piece *piece, bary at)
+{
+    double values[BASIS_MAX];
+    basis_interpolation(space->dim - 1, space->degree, at, values);
+    double pressure = 0;
+    for (int i = 0; i < basis_size(space->dim - 1, space->degree); i++) {
+        pressure += values[i] * tractions[piece->multipliers[i]].pressure;
+    }
+    return fmax(pressure, 0);
 }

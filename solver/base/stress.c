@@ -1,4 +1,4 @@
-#include "result/stress.h"
+#include "base/stress.h"
 
 #include <float.h>
 #include <stdbool.h>

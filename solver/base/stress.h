@@ -1,6 +1,6 @@
 /* Invariants of a stress with components xx, yy, zz, xy, yz, xz. */
-#ifndef ABUT_RESULT_STRESS_H
-#define ABUT_RESULT_STRESS_H
+#ifndef ABUT_BASE_STRESS_H
+#define ABUT_BASE_STRESS_H
 
 #include "base/vec.h"
 
