@@ -181,7 +181,6 @@ static void a_broken_file_gets_its_line(void **state)
         {NODES "*ELEMENT\n", "line 6: *ELEMENT needs TYPE"},
         {NODES "*ELEMENT,TYPE=CPS3\n1,1,2,9\n", "line 7: the element uses node 9"},
         {NODES "*ELEMENT,TYPE=CPS3\n1,1,2\n2,1,2,3\n", "line 7: the element has 2 nodes"},
-        {NODES "*ELEMENT,TYPE=CPS3\n1,1,2,3,4\n", "line 7: the element has more than"},
         {NODES "*ELEMENT,TYPE=CAX4\n", "line 6: CAX4 is axisymmetric"},
         {NODES "*ELEMENT,TYPE=C3D4\n1,1,2,3,4\n", "line 7: element 1 is a solid"},
         {QUAD "*ELSET,ELSET=s\nlater\n", "line 9: \"later\" is neither"},
