@@ -7,14 +7,14 @@
 #ifndef ABUT_SOLVE_CONDENSED_H
 #define ABUT_SOLVE_CONDENSED_H
 
-#include "base/error.h"
+#include "solve/compliance.h"
 #include "solve/cone.h"
 
 struct condensed {
     int size;
     int cone_count;
     struct cone *cones;
-    double *compliance; /* W: size x size, symmetric, positive semi-definite */
+    struct compliance compliance; /* W */
     double *free_gaps;  /* q */
     /* Only motions that contact can resist, scaled so that G^T diag(mass) G = I. */
     int motion_count;
@@ -28,10 +28,18 @@ struct contact_iterate {
     /* force - r w as the previous mesh had it, which says what is open, stuck and slipping; or NULL
      */
     const double *hint;
-    double deadline; /* by clock_seconds, for the solvers that can stop early; 0: none */
+    double deadline;     /* by clock_seconds, for the solvers that can stop early; 0: none */
+    struct watch *watch; /* at its deadline any solver fails with timeout; or NULL */
     int iterations;
     bool exhausted; /* the solver stopped short of its tolerance */
 };
+
+/* Reports progress after so many iterations, of a number that is not known. False when the solve
+ * must be abandoned. */
+bool condensed_keep_watch(const struct contact_iterate *iterate, int done);
+
+/* True without Coulomb friction. */
+bool condensed_is_convex(const struct condensed *problem);
 
 /* w, for any forces and motions. */
 void condensed_gaps(const struct condensed *problem, const double *forces, const double *motions,
@@ -41,7 +49,7 @@ void condensed_gaps(const struct condensed *problem, const double *forces, const
 void condensed_trial(const struct condensed *problem, const struct contact_iterate *iterate,
                      double *trial);
 
-/* Adds W forces + G motions. */
+/* Adds W forces + G motions. NULL is no motion. */
 void condensed_add_response(const struct condensed *problem, const double *forces,
                             const double *motions, double *gaps);
 
