@@ -5,12 +5,15 @@
 #include <omp.h>
 #include <stdlib.h>
 
+#include "base/clock.h"
+
 /* Fortran's interface; each character argument adds a hidden length at the end. */
 void dsyev_(const char *job, const char *triangle, const int *n, double *a, const int *lda,
             double *values, double *work, const int *work_size, int *info, size_t, size_t);
 void dgesvd_(const char *left_job, const char *right_job, const int *m, const int *n, double *a,
              const int *lda, double *values, double *left, const int *ldu, double *right,
              const int *ldvt, double *work, const int *work_size, int *info, size_t, size_t);
+void dpotrf_(const char *triangle, const int *n, double *a, const int *lda, int *info, size_t);
 void dpotri_(const char *triangle, const int *n, double *a, const int *lda, int *info, size_t);
 void dgetrf_(const int *m, const int *n, double *a, const int *lda, int *pivots, int *info);
 void dgetrs_(const char *transpose, const int *n, const int *count, const double *a, const int *lda,
@@ -61,6 +64,15 @@ void dense_mirror(int n, double *matrix, bool from_lower)
     }
 }
 
+bool dense_factor(int n, double *matrix)
+{
+    int info = 0;
+    if (n > 0) {
+        dpotrf_("L", &n, matrix, &n, &info, 1);
+    }
+    return info == 0;
+}
+
 void dense_invert_factor(int n, double *matrix)
 {
     int info = 0;
@@ -90,37 +102,21 @@ void dense_lu_solve_transposed(int n, const double *factors, const int *pivots, 
     }
 }
 
-bool dense_cholesky(int n, double *matrix)
+double dense_speed(void)
 {
-    for (int i = 0; i < n; i++) {
-        for (int j = 0; j <= i; j++) {
-            double sum = matrix[i * n + j];
-            for (int k = 0; k < j; k++) {
-                sum -= matrix[i * n + k] * matrix[j * n + k];
-            }
-            if (j == i && !(sum > 0)) {
-                return false;
-            }
-            matrix[i * n + j] = j < i ? sum / matrix[j * n + j] : sqrt(sum);
-        }
+    enum {
+        SIDE = 160
+    };
+    static double speed;
+    static double left[SIDE * SIDE];
+    static double product[SIDE * SIDE];
+    for (int round = speed > 0 ? 0 : 8; round > 0; round--) {
+        double started = clock_seconds();
+        cblas_dgemm(CblasColMajor, CblasNoTrans, CblasTrans, SIDE, SIDE, SIDE, 1, left, SIDE, left,
+                    SIDE, 1, product, SIDE);
+        speed = fmax(speed, 2.0 * SIDE * SIDE * SIDE / (clock_seconds() - started));
     }
-    return true;
-}
-
-void dense_cholesky_solve(int n, const double *factor, double *x)
-{
-    for (int i = 0; i < n; i++) {
-        for (int k = 0; k < i; k++) {
-            x[i] -= factor[i * n + k] * x[k];
-        }
-        x[i] /= factor[i * n + i];
-    }
-    for (int i = n - 1; i >= 0; i--) {
-        x[i] /= factor[i * n + i];
-        for (int k = 0; k < i; k++) {
-            x[k] -= factor[i * n + k] * x[i];
-        }
-    }
+    return speed;
 }
 
 void dense_set_threads(int threads)

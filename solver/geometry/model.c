@@ -16,11 +16,13 @@ void model_read_face(struct model *model, struct model_face *face)
         return;
     }
     entity_list curves = cad_boundary(&model->pool, (struct entity){2, face->tag});
-    face->box = box_empty();
     for (index_t i = 0; i < curves.count; i++) {
-        struct curve curve = curve_read(&model->scaling, curves.items[i].tag);
-        LIST_ADD(&model->pool, face->curves, curve);
-        box_merge(&face->box, curve.box);
+        LIST_ADD(&model->pool, face->curves, curve_read(&model->scaling, curves.items[i].tag));
+    }
+    model_seat_rims(model, face);
+    face->box = box_empty();
+    for (index_t i = 0; i < face->curves.count; i++) {
+        box_merge(&face->box, face->curves.items[i].box);
     }
     surface_bulge(&face->surface, face->tag, &face->box);
     double radius = surface_probe(face->tag, face->probes);
@@ -181,6 +183,7 @@ static bool choose_scaling(struct model *model, struct error *error)
     bool ok = true;
     for (int i = 0; ok && i < job->body_count; i++) {
         const struct job_body *body = &job->bodies[i];
+        solid_suspect(job, i);
         ok = body->geometry.kind == JOB_MESH ||
              solid_extent(&body->geometry, body->name, &extent, error);
     }
@@ -197,14 +200,19 @@ bool model_build(struct model *model, const struct job *job, struct error *error
     cad_start();
     bool ok = choose_scaling(model, error);
     gmshModelAdd(MODEL_NAME, cad_status());
-    if (ok && !POOL_ARRAY(&model->pool, model->bodies, job->body_count)) {
-        return error_no_memory(error);
-    }
+    ok = ok && (POOL_ARRAY(&model->pool, model->bodies, job->body_count) || error_no_memory(error));
     for (int i = 0; ok && i < job->body_count; i++) {
+        solid_suspect(job, i);
         ok = job->bodies[i].geometry.kind == JOB_MESH || add_body(model, i, error);
     }
-    return ok && model_imprint(model, error) && model_connect(model, error) &&
-           model_find_twins(model, error);
+    solid_suspect(job, -1);
+    if (ok) {
+        model_align_cylinders(model);
+    }
+    ok = ok && model_imprint(model, error) && model_connect(model, error) &&
+         model_find_twins(model, error);
+    cad_foresee(NULL);
+    return ok;
 }
 
 void model_release(struct model *model)

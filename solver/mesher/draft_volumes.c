@@ -1,5 +1,6 @@
 /* Fills each cell's triangles with tetrahedra. Gmsh connects the skin, in a model of its own that
  * has no other geometry; the inner nodes are ours. */
+#include "geometry/solid.h"
 #include "mesher/draft.h"
 #include "mesher/tetra.h"
 
@@ -92,9 +93,9 @@ static bool fill(struct draft *draft, index_t index, index_t known, struct error
     cad_option("Mesh.MaxIterDelaunay3D", by_gmsh ? 0 : 1);
     cad_option("Mesh.Optimize", by_gmsh);
     if (!draft->pool.failed) {
-        gmshModelMeshSetSizeCallback(size_callback, &volume, cad_status());
-        cad_generate(3);
-        gmshModelMeshRemoveSizeCallback(cad_status());
+        solid_suspect(draft->model->job, -1);
+        cad_generate(3, (struct cad_sizes){size_callback, &volume});
+        cad_foresee(NULL);
     }
     index_t first = draft->nodes.count;
     bool ok = draft_collect(draft, (struct entity){3, 1}, known, &draft->tetrahedra[index]);
