@@ -79,8 +79,11 @@ static void evaluate(const struct pairing *pairing, const struct piece *piece, b
     }
     point->drawn_gap = point->gap;
     point->gap += pairing->offsets[piece->contact];
-    /* Surfaces drawn to touch are apart by round-off in their coordinates. */
-    if (fabs(point->gap) < 1e-12 * space->extent + 1e-14 * vec_norm(point->position)) {
+    /* Surfaces drawn to touch are apart by round-off in their coordinates. Ignoring it leaves a
+     * step in the gap, which on a tiny face must be no strain. */
+    double width = vec_distance(face.chord.corners[0], face.chord.corners[1]);
+    if (fabs(point->gap) <
+        fmin(1e-12 * space->extent, 1e-8 * width) + 1e-14 * vec_norm(point->position)) {
         point->gap = 0;
     }
     point->gap = contact->has_gap ? contact->gap : point->gap;

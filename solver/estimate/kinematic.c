@@ -6,7 +6,8 @@
 
 enum {
     LIFT_PASSES = 100,
-    RELAX_PASSES = 6
+    RELAX_PASSES = 6,
+    HALVINGS = 4
 };
 
 struct term {
@@ -143,30 +144,53 @@ static bool add_condition(struct lifter *lifter, int contact, const struct conta
     return true;
 }
 
-/* A curved gap is taken as quadratic. Linear elements cannot follow it, so the piece is halved,
- * which brings the coefficients closer to the values. */
+/* Where curved sides keep their shape, the gap's coefficient on a long edge can be negative though
+ * the gap is not. Returns the node of the worst such edge, or -1. */
+static int sagging_edge(const struct lifter *lifter, const struct contact_point *points)
+{
+    int dim = lifter->solution->space.dim - 1;
+    double gaps[BASIS_FACE_MAX] = {0};
+    double lowest = 0;
+    int worst = -1;
+    for (int i = 0; i < basis_size(dim, 2); i++) {
+        vec slip;
+        gaps[i] = contact_point_gap(&points[i], lifter->solution->displacement, &slip);
+        int a = basis_end(dim, i, 0);
+        int b = basis_end(dim, i, 1);
+        double sag = 0.5 * (gaps[a] + gaps[b]) - gaps[i];
+        double drawn = 0.5 * (points[a].gap + points[b].gap) - points[i].gap;
+        if (gaps[i] - sag < lowest && drawn > 1e-6 * lifter->size && sag > 0.5 * drawn) {
+            lowest = gaps[i] - sag;
+            worst = i;
+        }
+    }
+    return worst;
+}
+
+/* A curved gap is taken as quadratic. Halving a piece brings the coefficients closer to the values.
+ */
 static bool add_conditions(struct lifter *lifter, const struct piece *piece, const bary *corners,
                            int halvings)
 {
     const struct space *space = &lifter->solution->space;
     int dim = space->dim - 1;
-    if (halvings > 0) {
-        bary half[3];
-        bary_halve(dim, corners, 0, halvings, half);
-        bool ok = add_conditions(lifter, piece, half, halvings - 1);
-        bary_halve(dim, corners, halvings, 0, half);
-        return ok && add_conditions(lifter, piece, half, halvings - 1);
-    }
     int count = basis_size(dim, piece->straight ? space->degree : 2);
-    struct contact_point points[BASIS_FACE_MAX];
+    struct contact_point points[BASIS_FACE_MAX] = {0};
     for (int i = 0; i < count; i++) {
         piece_point(&lifter->solution->pairing, piece,
                     bary_compose(dim, basis_point(dim, i), corners), &points[i]);
-        if (!add_condition(lifter, piece->contact, points, i)) {
-            return false;
-        }
     }
-    return true;
+    int edge = piece->straight || halvings == 0 ? -1 : sagging_edge(lifter, points);
+    bool ok = true;
+    for (int end = 0; ok && edge >= 0 && end < 2; end++) {
+        bary half[3];
+        bary_halve(dim, corners, basis_end(dim, edge, end), basis_end(dim, edge, 1 - end), half);
+        ok = add_conditions(lifter, piece, half, halvings - 1);
+    }
+    for (int i = 0; ok && edge < 0 && i < count; i++) {
+        ok = add_condition(lifter, piece->contact, points, i);
+    }
+    return ok;
 }
 
 static bool sort_terms(struct lifter *lifter)
@@ -255,7 +279,8 @@ static bool prepare(struct lifter *lifter)
 
     for (index_t i = 0; i < solution->pairing.piece_count; i++) {
         const struct piece *piece = &solution->pairing.pieces[i];
-        int halvings = !piece->straight && space->degree == 1 ? space->dim - 1 : 0;
+        /* Linear elements follow no curve, so all their pieces in contact sag. */
+        int halvings = space->degree == 1 ? space->dim - 1 : HALVINGS;
         if (!add_conditions(lifter, piece, BARY_CORNERS, halvings)) {
             return false;
         }

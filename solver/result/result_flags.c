@@ -169,10 +169,11 @@ static void flag_peaks(json_t *flags, const struct loop_step *step)
         unresolved = step->peaks->of[i].resolved ? unresolved : list_peak(unresolved, step, i);
     }
     if (unresolved) {
-        const char *cure = job->target_accuracy == 0 ? "Set a target_accuracy"
-                           : job->method.resolve_peaks
-                               ? "Raise the limit that ended the job"
-                               : "Use mesh.degree 2 with method.resolve_peaks";
+        const char *cure =
+            job->target_accuracy == 0 ? "Set a target_accuracy"
+            : job->method.resolve_peaks
+                ? "Raise the limit that ended the job, if one did, or set a small mesh size there"
+                : "Use mesh.degree 2 with method.resolve_peaks";
         flag(flags, "unresolved_peak", true,
              json_sprintf("The mesh is too coarse for %s, which may be far too low. %s.",
                           json_string_value(unresolved), cure));

@@ -90,7 +90,8 @@ static json_t *describe_probe(const struct loop_step *step, const struct job_pro
         space_cell_value(space, location.cell, location.at, step->estimate->displacement);
     const struct influence *influence = &step->peaks->influence;
     bool singular = peaks_on_singularity(step->peaks, location.cell, probe->at);
-    struct reading von_mises = {READING_STRESS, stress_von_mises(s), probe->at, location.cell};
+    struct reading von_mises = {READING_STRESS, stress_von_mises(s), probe->at, location.cell,
+                                influence_exposure(influence, location)};
     json_t *described = json_pack(
         "{so s{sf sf sf sf sf sf} sf so s[fff] s[ooo]}", "displacement",
         result_vector(displacement, space->dim), "stress", "xx", s[0], "yy", s[1], "zz", s[2], "xy",
@@ -101,7 +102,7 @@ static json_t *describe_probe(const struct loop_step *step, const struct job_pro
         result_vector(directions[2], 3));
     if (is_on_a_contact_side(space, probe)) {
         struct reading pressure = {READING_PRESSURE, pressure_at(step, probe), probe->at,
-                                   location.cell};
+                                   location.cell, 0};
         json_object_set_new(described, "pressure", json_real(pressure.value));
         json_object_set_new(described, "pressure_error",
                             result_plus_minus(influence_error(influence, pressure), singular));

@@ -24,10 +24,15 @@ static void sort_rows(struct drift *drift, double *closed_areas)
 {
     const struct solution *solution = drift->solution;
     const struct mortar *mortar = &solution->mortar;
+    double round_off =
+        drift->size > 0
+            ? 1e-9 * fabs(solution->forces[cblas_idamax(drift->size, solution->forces, 1)])
+            : 0;
     for (int pass = 0; pass < 2; pass++) {
         for (index_t i = 0; i < mortar->multiplier_count; i++) {
             const struct multiplier *multiplier = &mortar->multipliers[i];
-            bool presses = multiplier->has_pressure && solution->forces[multiplier->first] > 0;
+            bool presses =
+                multiplier->has_pressure && solution->forces[multiplier->first] > round_off;
             bool rubs =
                 presses || solution->space.job->contacts[multiplier->contact].friction_limit > 0;
             closed_areas[multiplier->contact] += pass == 0 && rubs ? multiplier->mass : 0;

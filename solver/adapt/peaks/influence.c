@@ -1,64 +1,108 @@
 #include "adapt/peaks/influence.h"
 
-#include <stdio.h>
-#include <stdlib.h>
-
-/* By kind of reading and by dimension. docs/accuracy.md says how they were fitted. */
-static const double SCALES[2][2] = {{1.5, 1.5}, {1.5, 1.5}};
-
-/* A cell's own error, beside the sum for a point in a mesh of such cells. */
-static const double OWN_SHARE = 0.7;
+/* By kind of reading, for an exposure of 0 and of 1. docs/accuracy.md says how they were fitted. */
+static const double SCALES[2][2] = {{0.25, 1.2}, {0.26, 0.45}};
 
 /* A size's factor is trusted within these. */
 static const double FINEST = 0.2;
 static const double COARSEST = 2.5;
 
-bool influence_create(struct influence *influence, struct pool *pool, const struct space *space,
-                      const struct estimate *estimate)
+static void find_links(struct influence *influence, const struct solution *solution)
 {
-    *influence =
-        (struct influence){space, estimate_relative(estimate, estimate_total(estimate)), NULL};
-    if (!POOL_ARRAY(pool, influence->cells, space->mesh->cell_count)) {
+    const struct space *space = &solution->space;
+    size_t count = space->job->body_count;
+    for (size_t body = 0; body < count; body++) {
+        influence->linked[body * count + body] = true;
+    }
+    for (index_t k = 0; k < solution->pairing.piece_count; k++) {
+        const struct piece *piece = &solution->pairing.pieces[k];
+        for (int i = 0; piece->other >= 0 && i < space->face_size; i++) {
+            const struct multiplier *multiplier =
+                &solution->mortar.multipliers[piece->multipliers[i]];
+            if (solution->forces[multiplier->first] != 0) {
+                size_t a = space_face_body(space, piece->face);
+                size_t b = space_face_body(space, piece->other);
+                influence->linked[a * count + b] = influence->linked[b * count + a] = true;
+            }
+        }
+    }
+}
+
+bool influence_create(struct influence *influence, struct pool *pool,
+                      const struct solution *solution, const struct estimate *estimate)
+{
+    const struct space *space = &solution->space;
+    *influence = (struct influence){
+        .space = space, .relative = estimate_relative(estimate, estimate_total(estimate))};
+    if (!POOL_ARRAY(pool, influence->cells, space->mesh->cell_count) ||
+        !POOL_ARRAY(pool, influence->on_surface, space->mesh->node_count) ||
+        !POOL_ARRAY(pool, influence->linked,
+                    (size_t)space->job->body_count * space->job->body_count)) {
         return false;
     }
     for (index_t cell = 0; cell < space->mesh->cell_count; cell++) {
         struct element element;
         element_get(space, cell, &element);
         double young = space->job->materials[space->mesh->cell_material[cell]].young;
+        /* The contact's term is work on a face, and no measure of the stress in the cell. */
+        double squared = estimate->cell_bulk[cell] + estimate->cell_geometry[cell];
         influence->cells[cell] = (struct influence_cell){
             .centre = space_cell_value(space, cell, basis_centroid(space->dim), space->points),
             .size = element_size(&element),
             .young = young,
-            .stress_error = sqrt(young * estimate_cell(estimate, cell) / element.volume),
+            .stress_error = sqrt(young * squared / element.volume),
         };
     }
+    for (index_t k = 0; k < space->outer_count * space->dim; k++) {
+        index_t face = space->outer_faces[k / space->dim];
+        influence->on_surface[space_face_node(space, face, k % space->dim)] |=
+            solution->supports.face_frame[face] == 0;
+    }
+    find_links(influence, solution);
     return true;
 }
 
-static double scale_of(const struct influence *influence, enum reading_kind kind)
+double influence_exposure(const struct influence *influence, struct location location)
 {
-    return SCALES[kind][influence->space->dim - 2];
+    double weight = 0;
+    for (int i = 0; i <= influence->space->dim; i++) {
+        weight += influence->on_surface[space_cell_nodes(influence->space, location.cell)[i]]
+                      ? location.at.c[i]
+                      : 0;
+    }
+    return pow(fmin(weight, 1), 4);
+}
+
+static double scale_of(struct reading reading)
+{
+    const double *ends = SCALES[reading.kind];
+    return ends[0] + reading.exposure * (ends[1] - ends[0]);
 }
 
 static double contribution(const struct influence *influence, struct reading reading, index_t index)
 {
     const struct influence_cell *cell = &influence->cells[index];
+    const int *bodies = influence->space->mesh->cell_body;
+    if (!influence->linked[(size_t)bodies[reading.cell] * influence->space->job->body_count +
+                           bodies[index]]) {
+        return 0;
+    }
     double young = influence->cells[reading.cell].young;
     double nearness =
         cell->size /
         (cell->size + fmax(vec_distance(cell->centre, reading.at) - 0.5 * cell->size, 0));
     /* A stiff material keeps its stress from a soft one. */
-    double amount = scale_of(influence, reading.kind) * cell->stress_error *
-                    fmin(2 * young / (young + cell->young), 1);
+    double amount =
+        scale_of(reading) * cell->stress_error * fmin(2 * young / (young + cell->young), 1);
     for (int i = 0; i < influence->space->degree + influence->space->dim; i++) {
         amount *= nearness;
     }
     return amount;
 }
 
-double influence_local(const struct influence *influence, enum reading_kind kind, index_t cell)
+double influence_local(const struct influence *influence, struct reading reading, index_t cell)
 {
-    return OWN_SHARE * scale_of(influence, kind) * influence->cells[cell].stress_error;
+    return scale_of(reading) * influence->cells[cell].stress_error;
 }
 
 /* The cells' parts have either sign, so they add as squares. The stiffness of the whole is out by
@@ -70,9 +114,7 @@ double influence_error(const struct influence *influence, struct reading reading
         double part = contribution(influence, reading, cell);
         sum += part * part;
     }
-    if (getenv("DBG"))
-        fprintf(stderr, "INF %d %g %g %g\n", reading.kind, reading.value, sqrt(sum),
-                influence->relative);
+
     return sqrt(sum) + reading.value * 4 * influence->relative * influence->relative;
 }
 

@@ -7,6 +7,7 @@
 #define ABUT_ADAPT_PEAKS_INFLUENCE_H
 
 #include "estimate/estimate.h"
+#include "fem/locator.h"
 
 struct influence {
     const struct space *space; /* borrowed */
@@ -17,11 +18,13 @@ struct influence {
         double young;
         double stress_error; /* root mean square */
     } * cells;
+    bool *on_surface; /* by vertex: on an outer face that no support holds */
+    bool *linked;     /* by pair of bodies: they are one, or press on each other */
 };
 
 /* It lives in the pool. False when out of memory. */
-bool influence_create(struct influence *influence, struct pool *pool, const struct space *space,
-                      const struct estimate *estimate);
+bool influence_create(struct influence *influence, struct pool *pool,
+                      const struct solution *solution, const struct estimate *estimate);
 
 enum reading_kind {
     READING_STRESS,
@@ -33,13 +36,19 @@ struct reading {
     double value;
     vec at;
     index_t cell; /* one at that point, whose material the value is in */
+    /* From 0 to 1. Inside a body the averages cancel most of the cells' errors. At a surface they
+     * do not, and a peak picks the worst. */
+    double exposure;
 };
+
+/* That of a stress at a point. */
+double influence_exposure(const struct influence *influence, struct location location);
 
 /* The estimated plus or minus. */
 double influence_error(const struct influence *influence, struct reading reading);
 
 /* What one cell's own error alone can hide in it. */
-double influence_local(const struct influence *influence, enum reading_kind kind, index_t cell);
+double influence_local(const struct influence *influence, struct reading reading, index_t cell);
 
 /* Lowers each cell's factor on its size, as far as the fewest cells need for that error. */
 void influence_limit_sizes(const struct influence *influence, struct reading reading, double error,

@@ -9,12 +9,17 @@ static const double AIM = 0.6;
 
 /* A peak is held to no less than this share of the largest stress, and a zone counts if it has this
  * share of its contact's force. */
-static const double NEGLIGIBLE = 2e-3;
+static const double NEGLIGIBLE = 5e-3;
 static const double LOADED = 0.02;
 
 /* The most that a cell which may hide a peak is refined in one step, and a zone's cells. */
 static const double FINEST = 0.25;
 static const double FINEST_ZONE = 0.1;
+
+static const double PEAK_EXPOSURE = 0.3; /* of one inside a body */
+
+/* The error at a point among like cells, over what one of them adds. */
+static const double NEIGHBOURS = 2;
 
 enum {
     LATTICE = 8
@@ -99,7 +104,7 @@ static void read_stresses(struct finder *finder)
         bool higher = value >= highest->value;
         if (higher) {
             *highest = (struct reading){READING_STRESS, value, space_node_position(space, node),
-                                        space->node_cells[space->node_cell_start[node]]};
+                                        space->node_cells[space->node_cell_start[node]], 0};
         }
         for (index_t k = space->node_cell_start[node]; k < space->node_cell_start[node + 1]; k++) {
             index_t cell = space->node_cells[k];
@@ -145,8 +150,8 @@ static struct reading read_pressure(const struct finder *finder, const struct pi
 {
     const struct space *space = finder->space;
     int cuts = space->degree == 1 ? 1 : LATTICE;
-    struct reading highest = {.kind = READING_PRESSURE,
-                              .cell = space_face_cell(space, piece->face)};
+    struct reading highest = {
+        .kind = READING_PRESSURE, .cell = space_face_cell(space, piece->face), .exposure = 1};
     bary best = piece->corners[0];
     for (int i = 0; i <= cuts; i++) {
         for (int j = 0; j <= (space->dim == 3 ? cuts - i : 0); j++) {
@@ -215,6 +220,11 @@ static void measure_errors(struct finder *finder)
             peak->error = peak->reading.value;
             continue;
         }
+        if (peak->reading.kind == READING_STRESS) {
+            struct location at =
+                location_in_cell(finder->space, peak->reading.cell, peak->reading.at);
+            peak->reading.exposure = fmax(influence_exposure(&peaks->influence, at), PEAK_EXPOSURE);
+        }
         peak->singular =
             peak->reading.value > finder->floor && near_singular(finder, peak->reading);
         if (!peak->singular) {
@@ -239,11 +249,11 @@ static void weigh_rivals(struct finder *finder)
         if (peak->singular || finder->shadowed[place->cell] || finder->estimate->stress_free) {
             continue;
         }
-        double hidden = influence_local(&finder->peaks->influence, peak->reading.kind, place->cell);
+        double hidden = influence_local(&finder->peaks->influence, peak->reading, place->cell);
         double lead = peak->reading.value - place->value;
         peak->error = fmax(peak->error, hidden - lead);
-        double factor =
-            pow((AIM * allowed(finder, peak) + AIM * lead) / hidden, 1.0 / finder->space->degree);
+        double factor = pow(AIM * (allowed(finder, peak) + lead) / (NEIGHBOURS * hidden),
+                            1.0 / finder->space->degree);
         if (finder->refines && factor < 2.5) {
             finder->factors[place->cell] = fmin(finder->factors[place->cell], fmax(factor, FINEST));
         }
@@ -341,11 +351,13 @@ bool peaks_find(struct peaks *peaks, struct pool *pool, const struct solution *s
     POOL_ARRAY(&finder.scratch, forces, job->contact_count + 1);
     bool ok = !pool->failed && !finder.scratch.failed &&
               singular_find(&peaks->singularities, pool, solution, estimate) &&
-              influence_create(&peaks->influence, pool, space, estimate) &&
+              influence_create(&peaks->influence, pool, solution, estimate) &&
               zones_find(&zones, &finder.scratch, solution, peaks->singularities.singular);
     if (ok) {
+        /* Steps for the peaks alone coarsen nothing, or each would undo the last one's gain. */
+        bool met = peaks->influence.relative <= job->target_accuracy;
         for (index_t cell = 0; cell < cell_count; cell++) {
-            finder.factors[cell] = INFINITY;
+            finder.factors[cell] = met && finder.refines ? 1 : INFINITY;
         }
         shade(&finder, near);
         read_stresses(&finder);
