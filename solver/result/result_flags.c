@@ -154,7 +154,7 @@ static json_t *list_peak(json_t *list, const struct loop_step *step, int index)
                                   list ? ", " : "", is_body ? "von Mises stress of" : "pressure of",
                                   is_body ? job->bodies[index].name
                                           : job->contacts[index - job->body_count].name,
-                                  place_of(step->peaks->of[index].reading.at, job->dim).text);
+                                  place_of(step->peaks->of[index].source, job->dim).text);
     json_decref(list);
     return longer;
 }

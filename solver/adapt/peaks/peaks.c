@@ -209,12 +209,46 @@ static bool near_singular(const struct finder *finder, struct reading reading)
     return touches(space, reading.cell, finder->peaks->singularities.singular);
 }
 
-static void measure_errors(struct finder *finder)
+/* A pressure without limit gives both bodies a stress without limit. Once it has passed a body's
+ * peak, that is only the mesh's accident. */
+static void share_singularity(const struct finder *finder, int contact)
+{
+    const struct space *space = finder->space;
+    const struct pairing *pairing = &finder->solution->pairing;
+    const struct peak *pressure = &finder->peaks->of[space->job->body_count + contact];
+    for (index_t k = 0; pressure->singular && k < 2 * pairing->piece_count; k++) {
+        const struct piece *piece = &pairing->pieces[k / 2];
+        index_t face = k % 2 ? piece->other : piece->face;
+        if (piece->contact != contact || face < 0) {
+            continue;
+        }
+        struct peak *peak = &finder->peaks->of[space_face_body(space, face)];
+        if (!peak->singular && peak->reading.value < pressure->reading.value) {
+            peak->singular = true;
+            peak->source = pressure->source;
+        }
+    }
+}
+
+static void find_singular(struct finder *finder)
 {
     struct peaks *peaks = finder->peaks;
     for (int i = 0; i < peaks->count; i++) {
         finder->floor = fmax(finder->floor, NEGLIGIBLE * peaks->of[i].reading.value);
     }
+    for (struct peak *peak = peaks->of; peak < peaks->of + peaks->count; peak++) {
+        peak->source = peak->reading.at;
+        peak->singular = !finder->estimate->stress_free && peak->reading.value > finder->floor &&
+                         near_singular(finder, peak->reading);
+    }
+    for (int contact = 0; contact < finder->space->job->contact_count; contact++) {
+        share_singularity(finder, contact);
+    }
+}
+
+static void measure_errors(struct finder *finder)
+{
+    struct peaks *peaks = finder->peaks;
     for (struct peak *peak = peaks->of; peak < peaks->of + peaks->count; peak++) {
         if (peak->reading.value == 0 || finder->estimate->stress_free) {
             peak->error = peak->reading.value;
@@ -225,8 +259,6 @@ static void measure_errors(struct finder *finder)
                 location_in_cell(finder->space, peak->reading.cell, peak->reading.at);
             peak->reading.exposure = fmax(influence_exposure(&peaks->influence, at), PEAK_EXPOSURE);
         }
-        peak->singular =
-            peak->reading.value > finder->floor && near_singular(finder, peak->reading);
         if (!peak->singular) {
             peak->error = influence_error(&peaks->influence, peak->reading);
             peak->error += peak->reading.kind == READING_STRESS
@@ -362,6 +394,7 @@ bool peaks_find(struct peaks *peaks, struct pool *pool, const struct solution *s
         shade(&finder, near);
         read_stresses(&finder);
         read_pressures(&finder, &zones);
+        find_singular(&finder);
         measure_errors(&finder);
         weigh_rivals(&finder);
         gather_sizes(&finder);

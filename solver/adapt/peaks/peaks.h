@@ -11,6 +11,7 @@ struct peak {
     struct reading reading;
     double error; /* the estimated plus or minus; none if it is singular */
     bool singular;
+    vec source;       /* the singular place, or the reading's */
     bool coarse_zone; /* a contact has a loaded zone that is unresolved */
     bool resolved;    /* it is singular, negligible, or known as well as the job asks */
 };
