@@ -93,6 +93,7 @@ static long_index write_column(const struct factor *factor, const struct stiffne
     int dim = stiffness->dim;
     index_t column = factor->unknowns[node][axis];
     vec along = supports_frame(factor->supports, node)->axes[axis];
+    bool free = factor->supports->node_frame[node] == 0;
     long_index count = 0;
     for (size_t entry = stiffness->row_start[node]; entry < stiffness->row_start[node + 1];
          entry++) {
@@ -102,7 +103,10 @@ static long_index write_column(const struct factor *factor, const struct stiffne
             if (factor->unknowns[other][other_axis] < column) {
                 continue;
             }
-            if (rows) {
+            if (rows && free && factor->supports->node_frame[other] == 0) {
+                rows[count] = factor->unknowns[other][other_axis];
+                values[count] = block[axis * dim + other_axis];
+            } else if (rows) {
                 vec across = supports_frame(factor->supports, other)->axes[other_axis];
                 double value = 0;
                 for (int i = 0; i < dim; i++) {

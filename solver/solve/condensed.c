@@ -196,8 +196,7 @@ bool condensed_balance(const struct condensed *problem, double *forces, double *
     return true;
 }
 
-/* Bounds the terms that an imbalance sums. */
-static double traction_norm(const struct condensed *problem, const double *forces)
+double condensed_traction_norm(const struct condensed *problem, const double *forces)
 {
     double sum = 0;
     for (int c = 0; c < problem->cone_count; c++) {
@@ -230,7 +229,7 @@ bool condensed_project(const struct condensed *problem, const double *centre, do
         double left = cblas_dnrm2(count, imbalance, 1);
         /* Round-off in the centre can stall it a little short. */
         stalls += left > 0.5 * last;
-        double enough = (stalls > 2 ? 1e-11 : 1e-14) * traction_norm(problem, forces);
+        double enough = (stalls > 2 ? 1e-11 : 1e-14) * condensed_traction_norm(problem, forces);
         if (left <= enough || !dense_cholesky(count, dual.hessian)) {
             break;
         }

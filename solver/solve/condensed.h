@@ -56,6 +56,9 @@ void condensed_add_response(const struct condensed *problem, const double *force
 /* G^T forces + e */
 void condensed_imbalance(const struct condensed *problem, const double *forces, double *imbalance);
 
+/* Bounds the terms that an imbalance sums. */
+double condensed_traction_norm(const struct condensed *problem, const double *forces);
+
 /* The admissible forces of least mean square traction that balance the loads; W and q are not used.
  * If there are none, *balanced is false and `imbalance` is the motion in which the bodies escape.
  */

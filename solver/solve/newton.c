@@ -365,6 +365,40 @@ static bool run(struct newton *newton, const struct strategy *strategy,
     return (strategy->tightness > 0 ? run_smoothed : run_plain)(newton, strategy, iterate);
 }
 
+/* The forces of x balance the loads to round-off; their projections carry the noise of the gaps. So
+ * those say only what is open. */
+static void take_solution(const struct newton *newton, struct contact_iterate *iterate)
+{
+    double *forces = iterate->forces;
+    memcpy(iterate->motions, &newton->x[newton->problem->size], (size_t)newton->problem->motion_count * sizeof(double));
+    for (int c = 0; c < newton->problem->cone_count; c++) {
+        const struct cone *cone = &newton->problem->cones[c];
+        bool open = cone->has_pressure && newton->trial[cone->first] == 0;
+        double slope[3][3];
+        cone_project(cone, &(open ? newton->trial : newton->x)[cone->first], 0, &forces[cone->first], slope);
+    }
+}
+
+static bool is_balanced(const struct newton *newton, const double *forces)
+{
+    const struct condensed *problem = newton->problem;
+    condensed_imbalance(problem, forces, newton->step);
+    return cblas_dnrm2(problem->motion_count, newton->step, 1) <= 1e-13 * condensed_traction_norm(problem, forces);
+}
+
+/* Where the gaps are noisy, the tolerance may admit an imbalance. Whole steps remove it. */
+static void finish(struct newton *newton, struct contact_iterate *iterate)
+{
+    take_solution(newton, iterate);
+    newton->smoothing = 0;
+    for (int done = 0; done < 3 && !is_balanced(newton, iterate->forces); done++) {
+        evaluate(newton, newton->x, newton->gaps, true, NULL);
+        if (!isnan(take_step(newton, 0, INFINITY)) && has_converged(newton)) {
+            take_solution(newton, iterate);
+        }
+    }
+}
+
 bool newton_attempt(const struct condensed *problem, struct contact_iterate *iterate,
                     bool *converged, struct error *error)
 {
@@ -387,9 +421,7 @@ bool newton_attempt(const struct condensed *problem, struct contact_iterate *ite
         ok = !newton.system.pool.failed;
     }
     if (*converged) {
-        memcpy(iterate->forces, newton.trial, (size_t)problem->size * sizeof(double));
-        memcpy(iterate->motions, &newton.x[problem->size],
-               (size_t)problem->motion_count * sizeof(double));
+        finish(&newton, iterate);
     }
     linearised_release(&newton.system);
     pool_release(&newton.pool);
