@@ -1,10 +1,13 @@
 #include "estimate/batch.h"
 
+#include <string.h>
+
 #include "base/hot_loop.h"
 
 enum {
     PAIRS_MAX = 21,
-    FACE_MOMENTS_MAX = 18,
+    HALF = LANES / 2,
+    AHEAD = 64, /* entries of a factor that are fetched early */
     TRIANGLE_MAX = SPLIT_FIELDS_MAX * (SPLIT_FIELDS_MAX + 1) / 2,
 };
 
@@ -27,6 +30,14 @@ enum {
 HOT_LOOP_PART int row_start(int row)
 {
     return row * (row + 1) / 2;
+}
+
+/* Where a row of L is stored. F^-1 comes first; a free field's row keeps only its bubbles. */
+HOT_LOOP_PART int stored_row(struct split_sizes sizes, int row)
+{
+    int free = row - sizes.bubbles;
+    int inverted = free < 0 ? 0 : (free < sizes.free ? free : sizes.free);
+    return row_start(sizes.free) + row_start(row) - row_start(inverted);
 }
 
 /* B^-1 is the adjugate over the determinant. */
@@ -82,24 +93,197 @@ HOT_LOOP_PART void metric(struct split_sizes sizes, const lanes *b,
     }
 }
 
-/* result -= a . b; four sums, so that each multiply-add need not wait for the last. */
-HOT_LOOP_PART void subtract_dot(int count, const lanes *a, const lanes *b, lanes *result)
+/* Half of the lanes: one register under AVX2, where sums of whole lanes would be kept in memory. */
+typedef double half __attribute__((vector_size(HALF * sizeof(double))));
+
+/* The dot products of three rows with three others, over [first, end). */
+HOT_LOOP_PART void tile_dots(const half *const left[3], const half *const right[3], int first, int end, half dots[3][3])
 {
-    lanes sum0 = {0};
-    lanes sum1 = {0};
-    lanes sum2 = {0};
-    lanes sum3 = {0};
-    int k = 0;
-    for (; k + 4 <= count; k += 4) {
-        sum0 += a[k] * b[k];
-        sum1 += a[k + 1] * b[k + 1];
-        sum2 += a[k + 2] * b[k + 2];
-        sum3 += a[k + 3] * b[k + 3];
+    half sums[9] = {0};
+    for (int k = first; k < end; k++) {
+#pragma GCC unroll 9
+        for (int i = 0; i < 9; i++) {
+            sums[i] += left[i / 3][k] * right[i % 3][k];
+        }
     }
-    for (; k < count; k++) {
-        sum0 += a[k] * b[k];
+#pragma GCC unroll 9
+    for (int i = 0; i < 9; i++) {
+        dots[i / 3][i % 3] = sums[i];
     }
-    *result -= (sum0 + sum1) + (sum2 + sum3);
+}
+
+/* Entries [at, at + 3) of the solutions of L y = b for three b, in place, given those in [first, at).
+ * `rows` are L's there. */
+HOT_LOOP_PART void solve_tile(const half *const rows[3], half *const y[3], int first, int at)
+{
+    half dots[3][3];
+    tile_dots((const half *const *)y, rows, first, at, dots);
+#pragma GCC unroll 3
+    for (int i = 0; i < 3; i++) {
+        half *x = &y[i][at];
+        x[0] = (x[0] - dots[i][0]) * rows[0][at];
+        x[1] = (x[1] - dots[i][1] - rows[1][at] * x[0]) * rows[1][at + 1];
+        x[2] = (x[2] - dots[i][2] - rows[2][at] * x[0] - rows[2][at + 1] * x[1]) * rows[2][at + 2];
+    }
+}
+
+HOT_LOOP_PART void factor_diagonal_tile(half *const rows[3], int at)
+{
+    half dots[3][3];
+    tile_dots((const half *const *)rows, (const half *const *)rows, 0, at, dots);
+    for (int i = 0; i < 3; i++) {
+        for (int j = 0; j <= i; j++) {
+            half sum = rows[i][at + j] - dots[i][j];
+            for (int k = 0; k < j; k++) {
+                sum -= rows[i][at + k] * rows[j][at + k];
+            }
+            /* A sliver's H can be singular to round-off. */
+            for (int lane = 0; j == i && lane < HALF; lane++) {
+                double least = 1e-14 * rows[i][at + i][lane];
+                sum[lane] = 1 / __builtin_sqrt(sum[lane] > least ? sum[lane] : least);
+            }
+            rows[i][at + j] = j == i ? sum : sum * rows[j][at + j];
+        }
+    }
+}
+
+/* Forms H and factors it, three rows at a time; rows of the identity fill the last three. */
+HOT_LOOP_PART void factor_energy(struct split_sizes sizes, const struct split *split, const half *weights, half *factor)
+{
+    int pairs = row_start(sizes.components);
+    for (int i = 0; i < sizes.fields; i += 3) {
+        for (int entry = row_start(i); entry < row_start(i + 3); entry += 3) {
+            half sums[3] = {0};
+            const double *products = &split->products[entry * pairs];
+#pragma GCC unroll 63
+            for (int k = 0; k < 3 * pairs; k++) {
+                sums[k % 3] += products[k % 3 * pairs + k / 3] * weights[k / 3];
+            }
+            factor[entry] = sums[0];
+            factor[entry + 1] = sums[1];
+            factor[entry + 2] = sums[2];
+        }
+        for (int spare = i; spare < i + 3; spare++) {
+            factor[row_start(spare) + spare] += spare < sizes.fields ? 0.0 : 1.0;
+        }
+        half *const rows[3] = {&factor[row_start(i)], &factor[row_start(i + 1)], &factor[row_start(i + 2)]};
+        for (int j = 0; j < i; j += 3) {
+            const half *const earlier[3] = {&factor[row_start(j)], &factor[row_start(j + 1)], &factor[row_start(j + 2)]};
+            solve_tile(earlier, rows, 0, j);
+        }
+        factor_diagonal_tile(rows, i);
+    }
+}
+
+/* For each reference moment, F^-1 times the work of a unit displacement there, with F the free
+ * fields' block of L. The free moments' are the columns of F^-1. */
+HOT_LOOP_PART void solve_units(struct split_sizes sizes, const struct split *split, const half *factor, half *solved)
+{
+    for (int i = 0; i < sizes.moments; i += 3) {
+        half *y[3];
+        for (int j = 0, unit = i; j < 3; j++, unit++) {
+            int tied = unit - sizes.free;
+            y[j] = &solved[(tied < 0 ? split->free_moment[unit] : split->tied_moment[tied]) * sizes.free];
+            for (int k = 0; k < sizes.free; k++) {
+                y[j][k] = (half){0} + (tied < 0 ? k == unit : split->tied[tied][sizes.bubbles + k]);
+            }
+        }
+        int first = i < sizes.free ? i : 0;
+        for (int at = first; at < sizes.free; at += 3) {
+            const half *row = &factor[row_start(sizes.bubbles + at) + sizes.bubbles];
+            int length = sizes.bubbles + at + 1;
+            const half *const rows[3] = {row, &row[length], &row[2 * length + 1]};
+            solve_tile(rows, y, first, at);
+        }
+    }
+}
+
+/* Between two nodes of a face the block is B G B^T, with G the dot products of their units. */
+HOT_LOOP_PART void node_block(struct split_sizes sizes, const half *b, const half *one, const half *other, half block[3][3])
+{
+    int dim = sizes.dim;
+    int last = (dim - 1) * sizes.free;
+    const half *const left[3] = {one, &one[sizes.free], &one[last]};
+    const half *const right[3] = {other, &other[sizes.free], &other[last]};
+    half dots[3][3];
+    tile_dots(left, right, 0, sizes.free, dots);
+    for (int c = 0; c < dim; c++) {
+        half turned[3] = {0};
+#pragma GCC unroll 9
+        for (int k = 0; k < dim * dim; k++) {
+            turned[k % dim] += b[c * dim + k / dim] * dots[k / dim][k % dim];
+        }
+        for (int d = 0; d < dim; d++) {
+            block[c][d] = turned[0] * b[d * dim] + turned[1] * b[d * dim + 1] + turned[2] * b[d * dim + dim - 1];
+        }
+    }
+}
+
+HOT_LOOP_PART void face_blocks(struct split_sizes sizes, const half *b, const half *solved, int lane, lanes *blocks)
+{
+    int dim = sizes.dim;
+    int size = sizes.face_size * dim;
+    for (int face = 0; face <= dim; face++, solved += size * sizes.free, blocks += row_start(size)) {
+        for (int i = 0; i < size; i += dim) {
+            for (int j = 0; j <= i; j += dim) {
+                half block[3][3];
+                node_block(sizes, b, &solved[i * sizes.free], &solved[j * sizes.free], block);
+                for (int k = 0; k < dim * dim; k++) {
+                    if (j + k % dim <= i + k / dim) {
+                        memcpy((double *)&blocks[row_start(i + k / dim) + j + k % dim] + lane, &block[k / dim][k % dim], sizeof(half));
+                    }
+                }
+            }
+        }
+    }
+}
+
+HOT_LOOP_PART void store_half(const half *value, int lane, float_lanes *target)
+{
+    typedef float narrow __attribute__((vector_size(HALF * sizeof(float))));
+    narrow rounded = __builtin_convertvector(*value, narrow);
+    memcpy((float *)target + lane, &rounded, sizeof rounded);
+}
+
+HOT_LOOP_PART void factor_sized(struct split_sizes sizes, const struct batch *batch,
+                                const struct batch_material *material, lanes *blocks)
+{
+    lanes unused[9];
+    lanes determinant;
+    lanes all_weights[PAIRS_MAX];
+    adjugate(sizes.dim, batch->edges, unused, &determinant);
+    metric(sizes, batch->edges, material, &determinant, all_weights);
+    for (int lane = 0; lane < LANES; lane += HALF) {
+        half weights[PAIRS_MAX];
+        half b[9];
+        half factor[TRIANGLE_MAX];
+        half solved[SPLIT_MOMENTS_MAX * (SPLIT_MOMENTS_MAX - 6)];
+        for (int i = 0; i < row_start(sizes.components); i++) {
+            memcpy(&weights[i], (const double *)&all_weights[i] + lane, sizeof(half));
+        }
+        for (int i = 0; i < sizes.dim * sizes.dim; i++) {
+            memcpy(&b[i], (const double *)&batch->edges[i] + lane, sizeof(half));
+        }
+        factor_energy(sizes, batch->split, weights, factor);
+        solve_units(sizes, batch->split, factor, solved);
+        face_blocks(sizes, b, solved, lane, blocks);
+        for (int i = 0; i < sizes.fields; i++) {
+            int free = i - sizes.bubbles;
+            bool inverted = free >= 0 && free < sizes.free;
+            for (int j = 0; j < (inverted ? sizes.bubbles : i + 1); j++) {
+                store_half(&factor[row_start(i) + j], lane, &batch->factor[stored_row(sizes, i) + j]);
+            }
+            for (int j = 0; inverted && j <= free; j++) {
+                store_half(&solved[batch->split->free_moment[j] * sizes.free + free], lane, &batch->factor[row_start(free) + j]);
+            }
+        }
+    }
+}
+
+HOT_LOOP void batch_factor(const struct batch *batch, const struct batch_material *material,
+                           lanes *blocks)
+{
+    WITH_SIZES(factor_sized, batch, material, blocks);
 }
 
 /* The work that face displacements do on each free moment's field. */
@@ -112,6 +296,7 @@ HOT_LOOP_PART void free_work(struct split_sizes sizes, const struct batch *batch
     for (int slot = 0; slot < sizes.moments; slot += dim) {
         for (int a = 0; a < dim; a++) {
             lanes sum = {0};
+#pragma GCC unroll 3
             for (int c = 0; c < dim; c++) {
                 sum += batch->edges[c * dim + a] * displacements[slot + c];
             }
@@ -120,6 +305,7 @@ HOT_LOOP_PART void free_work(struct split_sizes sizes, const struct batch *batch
     }
     for (int i = 0; i < sizes.free; i++) {
         lanes sum = pulled[split->free_moment[i]];
+#pragma GCC unroll 6
         for (int t = 0; t < sizes.components; t++) {
             sum += split->tied[t][sizes.bubbles + i] * pulled[split->tied_moment[t]];
         }
@@ -127,88 +313,14 @@ HOT_LOOP_PART void free_work(struct split_sizes sizes, const struct batch *batch
     }
 }
 
-HOT_LOOP_PART void face_blocks(struct split_sizes sizes, const struct batch *batch,
-                               const lanes *factor, lanes *blocks)
+/* Sets the bubbles of least energy, given the other fields: solves their rows of L^T c = 0. */
+HOT_LOOP_PART void choose_bubbles(struct split_sizes sizes, const struct batch *batch, lanes *amounts)
 {
-    int size = sizes.face_size * sizes.dim;
-    lanes unit[SPLIT_MOMENTS_MAX];
-    for (int i = 0; i < sizes.moments; i++) {
-        unit[i] = (lanes){0};
-    }
-    for (int face = 0; face <= sizes.dim; face++) {
-        lanes solved[FACE_MOMENTS_MAX][SPLIT_MOMENTS_MAX];
-        for (int i = 0; i < size; i++) {
-            unit[face * size + i] += 1;
-            free_work(sizes, batch, unit, solved[i]);
-            unit[face * size + i] -= 1;
-            for (int k = 0; k < sizes.free; k++) {
-                const lanes *row = &factor[row_start(sizes.bubbles + k) + sizes.bubbles];
-                subtract_dot(k, row, solved[i], &solved[i][k]);
-                solved[i][k] *= row[k];
-            }
-            for (int j = 0; j <= i; j++) {
-                lanes negated = {0};
-                subtract_dot(sizes.free, solved[i], solved[j], &negated);
-                *blocks++ = -negated;
-            }
-        }
-    }
-}
-
-HOT_LOOP_PART void factor_sized(struct split_sizes sizes, const struct batch *batch,
-                                const struct batch_material *material, lanes *blocks)
-{
-    lanes unused[9];
-    lanes determinant;
-    lanes weights[PAIRS_MAX];
-    lanes factor[TRIANGLE_MAX];
-    adjugate(sizes.dim, batch->edges, unused, &determinant);
-    metric(sizes, batch->edges, material, &determinant, weights);
-    int pairs = row_start(sizes.components);
-    for (int entry = 0; entry < row_start(sizes.fields); entry++) {
-        const double *products = &batch->split->products[entry * pairs];
-        lanes sum = {0};
-#pragma GCC unroll 21
-        for (int pair = 0; pair < pairs; pair++) {
-            sum += products[pair] * weights[pair];
-        }
-        factor[entry] = sum;
-    }
-    for (int i = 0; i < sizes.fields; i++) {
-        lanes *row = &factor[row_start(i)];
-        for (int j = 0; j < i; j++) {
-            subtract_dot(j, row, &factor[row_start(j)], &row[j]);
-            row[j] *= factor[row_start(j) + j];
-        }
-        lanes pivot = row[i];
-        subtract_dot(i, row, row, &pivot);
-        /* A sliver's H can be singular to round-off. */
-        for (int lane = 0; lane < LANES; lane++) {
-            double least = 1e-14 * row[i][lane];
-            row[i][lane] = 1 / __builtin_sqrt(pivot[lane] > least ? pivot[lane] : least);
-        }
-    }
-    for (int entry = 0; entry < row_start(sizes.fields); entry++) {
-        batch->factor[entry] = __builtin_convertvector(factor[entry], float_lanes);
-    }
-    face_blocks(sizes, batch, factor, blocks);
-}
-
-HOT_LOOP void batch_factor(const struct batch *batch, const struct batch_material *material,
-                           lanes *blocks)
-{
-    WITH_SIZES(factor_sized, batch, material, blocks);
-}
-
-/* Solves L^T c = z for the fields in [first, end), given those from `end` on. */
-HOT_LOOP_PART void back_substitute(struct split_sizes sizes, const struct batch *batch, int first,
-                                   int end, lanes *amounts)
-{
-    for (int i = sizes.fields - 1; i >= first; i--) {
-        const float_lanes *row = &batch->factor[row_start(i)];
-        lanes amount = i < end ? amounts[i] * WIDEN(row[i]) : amounts[i];
+    for (int i = sizes.fields - 1; i >= 0; i--) {
+        const float_lanes *row = &batch->factor[stored_row(sizes, i)];
+        lanes amount = i < sizes.bubbles ? amounts[i] * WIDEN(row[i]) : amounts[i];
         amounts[i] = amount;
-        for (int j = first; j < (i < end ? i : end); j++) {
+        for (int j = 0; j < (i < sizes.bubbles ? i : sizes.bubbles); j++) {
             amounts[j] -= WIDEN(row[j]) * amount;
         }
     }
@@ -217,11 +329,51 @@ HOT_LOOP_PART void back_substitute(struct split_sizes sizes, const struct batch 
 HOT_LOOP_PART void tied_moment(struct split_sizes sizes, const struct split *split, int tied,
                                const lanes *amounts, lanes *moment)
 {
-    lanes sum = {0};
+    lanes sums[3] = {0};
+#pragma GCC unroll 69
     for (int i = sizes.bubbles; i < sizes.fields; i++) {
-        sum += split->tied[tied][i] * amounts[i];
+        sums[i % 3] += split->tied[tied][i] * amounts[i];
     }
-    *moment = sum;
+    *moment = sums[0] + sums[1] + sums[2];
+}
+
+/* free = F^-T (F^-1 free - push), in one pass over F^-1, three rows at a time. */
+HOT_LOOP_PART void apply_inverse(struct split_sizes sizes, const float_lanes *inverse, const float_lanes *push, lanes *free)
+{
+    float_lanes work[SPLIT_MOMENTS_MAX];
+    float_lanes answer[SPLIT_MOMENTS_MAX];
+    for (int i = 0; i < sizes.free; i++) {
+        work[i] = __builtin_convertvector(free[i], float_lanes);
+    }
+    for (int i = 0; i < sizes.free; i += 3) {
+        const float_lanes *a = &inverse[row_start(i)];
+        const float_lanes *b = &a[i + 1];
+        const float_lanes *c = &b[i + 2];
+        float_lanes sums[6] = {a[i] * work[i], b[i] * work[i] + b[i + 1] * work[i + 1],
+            c[i] * work[i] + c[i + 1] * work[i + 1] + c[i + 2] * work[i + 2]};
+        for (int j = 0; j < i; j += 3) {
+            sums[0] += a[j] * work[j];
+            sums[1] += b[j] * work[j];
+            sums[2] += c[j] * work[j];
+            sums[3] += a[j + 1] * work[j + 1] + a[j + 2] * work[j + 2];
+            sums[4] += b[j + 1] * work[j + 1] + b[j + 2] * work[j + 2];
+            sums[5] += c[j + 1] * work[j + 1] + c[j + 2] * work[j + 2];
+        }
+        float_lanes x = sums[0] + sums[3] - push[i];
+        float_lanes y = sums[1] + sums[4] - push[i + 1];
+        float_lanes z = sums[2] + sums[5] - push[i + 2];
+        for (int j = 0; j < i; j++) {
+            __builtin_prefetch(&c[3 * j + AHEAD]);
+            __builtin_prefetch(&c[3 * j + AHEAD + 2]);
+            answer[j] += a[j] * x + b[j] * y + c[j] * z;
+        }
+        answer[i] = a[i] * x + b[i] * y + c[i] * z;
+        answer[i + 1] = b[i + 1] * y + c[i + 1] * z;
+        answer[i + 2] = c[i + 2] * z;
+    }
+    for (int i = 0; i < sizes.free; i++) {
+        free[i] = WIDEN(answer[i]);
+    }
 }
 
 HOT_LOOP_PART void respond_sized(struct split_sizes sizes, const struct batch *batch,
@@ -231,19 +383,17 @@ HOT_LOOP_PART void respond_sized(struct split_sizes sizes, const struct batch *b
     const struct split *split = batch->split;
     lanes amounts[SPLIT_FIELDS_MAX];
     lanes *free = &amounts[sizes.bubbles];
-    free_work(sizes, batch, values, free);
-    for (int i = 0; i < sizes.free; i++) {
-        const float_lanes *row = &batch->factor[row_start(sizes.bubbles + i) + sizes.bubbles];
-        lanes sum = free[i];
-        for (int j = 0; j < i; j++) {
-            sum -= WIDEN(row[j]) * free[j];
-        }
-        free[i] = sum * WIDEN(row[i]);
-    }
+    float_lanes push[SPLIT_MOMENTS_MAX];
+    memset(push, 0, (size_t)sizes.free * sizeof *push);
     for (int axis = 0; axis < dim; axis++) {
         free[sizes.free + axis] = load ? load[axis] : (lanes){0};
+        const float_lanes *row = &batch->factor[stored_row(sizes, sizes.bubbles + sizes.free + axis) + sizes.bubbles];
+        for (int i = 0; load && i < sizes.free; i++) {
+            push[i] += row[i] * __builtin_convertvector(load[axis], float_lanes);
+        }
     }
-    back_substitute(sizes, batch, sizes.bubbles, sizes.bubbles + sizes.free, amounts);
+    free_work(sizes, batch, values, free);
+    apply_inverse(sizes, batch->factor, push, free);
     lanes moments[SPLIT_MOMENTS_MAX];
     for (int i = 0; i < sizes.free; i++) {
         moments[split->free_moment[i]] = free[i];
@@ -254,6 +404,7 @@ HOT_LOOP_PART void respond_sized(struct split_sizes sizes, const struct batch *b
     for (int slot = 0; slot < sizes.moments; slot += dim) {
         for (int c = 0; c < dim; c++) {
             lanes sum = {0};
+#pragma GCC unroll 3
             for (int a = 0; a < dim; a++) {
                 sum += batch->edges[c * dim + a] * moments[slot + a];
             }
@@ -341,7 +492,7 @@ HOT_LOOP_PART void match_moments(struct split_sizes sizes, const struct batch *b
                               : (free < sizes.free ? pulled[split->free_moment[free]]
                                                    : load[free - sizes.free]);
     }
-    back_substitute(sizes, batch, 0, sizes.bubbles, amounts);
+    choose_bubbles(sizes, batch, amounts);
     *unmatched = (lanes){0};
     for (int t = 0; t < sizes.components; t++) {
         lanes miss;
@@ -373,11 +524,12 @@ HOT_LOOP_PART void lift_sized(struct split_sizes sizes, const struct batch *batc
     match_moments(sizes, batch, inverse, load, moments, amounts, &lifting->imbalance);
     lifting->imbalance *= length / (material->shear * determinant);
     for (int k = 0; k < sizes.coefficients; k++) {
-        lanes sum = {0};
+        lanes sums[4] = {0};
+#pragma GCC unroll 87
         for (int i = 0; i < sizes.fields; i++) {
-            sum += split->stress[k][i] * amounts[i];
+            sums[i % 4] += split->stress[k][i] * amounts[i];
         }
-        lifting->coefficients[k] = sum;
+        lifting->coefficients[k] = (sums[0] + sums[1]) + (sums[2] + sums[3]);
     }
     map_stresses(sizes, batch->edges, &determinant, (dim + 1) * sizes.nodes, lifting->coefficients);
     pieces_energy(sizes, split, material, &determinant, lifting->coefficients, &lifting->energy);

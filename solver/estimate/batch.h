@@ -20,7 +20,7 @@ struct batch {
     int dim;
     int degree;
     const lanes *edges; /* B: [row * dim + column] */
-    /* Cholesky factor of H by rows, with the diagonal inverted. Single precision halves the memory
+    /* The Cholesky factor L of H by rows, with the diagonal inverted; F, its block of the free fields, is replaced by F^-1. Single precision halves the memory
      * traffic, and only steers the choice among fields that are all exactly admissible. */
     float_lanes *factor;
 };

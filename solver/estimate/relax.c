@@ -70,6 +70,42 @@ static void restrict_block(const struct relaxer *relaxer, index_t face, int n, d
     }
 }
 
+/* Gauss-Jordan, on rows padded to whole vectors. */
+HOT_LOOP_PART void invert(int n, const double *matrix, float *inverse)
+{
+    int width = (n + 3) / 4 * 4;
+    _Alignas(32) double rows[BLOCK_MAX][BLOCK_MAX + 2];
+    for (int i = 0; i < n; i++) {
+        memcpy(rows[i], &matrix[i * n], n * sizeof(double));
+        memset(&rows[i][n], 0, (width - n) * sizeof(double));
+    }
+    for (int k = 0; k < n; k++) {
+        /* Masks, since a lone store would stall the vector load that follows it. */
+        double reciprocal = 1 / rows[k][k];
+        _Alignas(32) double pivot[BLOCK_MAX + 2];
+        _Alignas(32) double keep[BLOCK_MAX + 2];
+#pragma omp simd simdlen(4)
+        for (int j = 0; j < width; j++) {
+            keep[j] = j != k;
+            pivot[j] = (keep[j] * rows[k][j] + (1 - keep[j])) * reciprocal;
+        }
+        for (int i = 0; i < n; i++) {
+            double amount = rows[i][k];
+#pragma omp simd simdlen(4)
+            for (int j = 0; j < width; j++) {
+                rows[i][j] = keep[j] * rows[i][j] - amount * pivot[j];
+            }
+        }
+        memcpy(rows[k], pivot, width * sizeof(double));
+    }
+    for (int i = 0; i < n; i++) {
+#pragma omp simd
+        for (int j = 0; j < n; j++) {
+            inverse[i * n + j] = (float)rows[i][j];
+        }
+    }
+}
+
 HOT_LOOP_PART void invert_block(const struct relaxer *relaxer, int n, index_t face)
 {
     float *stored = &relaxer->inverses[(size_t)face * n * (n + 1)];
@@ -84,25 +120,7 @@ HOT_LOOP_PART void invert_block(const struct relaxer *relaxer, int n, index_t fa
     if (is_supported(relaxer, face)) {
         restrict_block(relaxer, face, n, matrix);
     }
-    /* Gauss-Jordan in place. */
-    for (int k = 0; k < n; k++) {
-        double pivot_row[BLOCK_MAX];
-        double inverse = 1 / matrix[k * n + k];
-        for (int j = 0; j < n; j++) {
-            pivot_row[j] = (j == k ? 1 : matrix[k * n + j]) * inverse;
-        }
-        for (int i = 0; i < n; i++) {
-            double amount = matrix[i * n + k];
-            for (int j = 0; j < n; j++) {
-                matrix[i * n + j] = i == k
-                                        ? pivot_row[j]
-                                        : (j == k ? 0 : matrix[i * n + j]) - amount * pivot_row[j];
-            }
-        }
-    }
-    for (int i = 0; i < n * n; i++) {
-        stored[i] = (float)matrix[i];
-    }
+    invert(n, matrix, stored);
 }
 
 /* product = the two sides' moments; returns direction . product. */
@@ -119,6 +137,7 @@ HOT_LOOP_PART double sum_sides(const struct relaxer *relaxer, int n, int dim, in
         drop_held(relaxer, face, product, 1);
     }
     double sum = 0;
+#pragma omp simd reduction(+ : sum)
     for (int i = 0; i < n; i++) {
         sum += product[i] * relaxer->direction[(size_t)face * n + i];
     }
@@ -132,19 +151,26 @@ HOT_LOOP_PART double step(const struct relaxer *relaxer, int n, index_t face)
     size_t first = (size_t)face * n;
     const float *inverse = &relaxer->inverses[first * (n + 1)];
     double residual[BLOCK_MAX];
-    double solved[BLOCK_MAX];
+#pragma omp simd
     for (int i = 0; i < n; i++) {
         relaxer->displacement[first + i] += relaxer->amount * relaxer->direction[first + i];
         residual[i] = relaxer->residual[first + i] - relaxer->amount * relaxer->product[first + i];
-        solved[i] = 0;
     }
+    /* The last vector of a row runs into the next, or into the block's spare room. */
+    float_lanes sums[(BLOCK_MAX + LANES - 1) / LANES] = {0};
+#pragma GCC unroll 18
     for (int j = 0; j < n; j++) {
-#pragma omp simd
-        for (int i = 0; i < n; i++) {
-            solved[i] += inverse[j * n + i] * residual[j];
+#pragma GCC unroll 3
+        for (int i = 0; i < n; i += LANES) {
+            float_lanes row;
+            memcpy(&row, &inverse[j * n + i], sizeof row);
+            sums[i / LANES] += row * (float)residual[j];
         }
     }
+    float solved[sizeof sums / (sizeof(float))];
+    memcpy(solved, sums, sizeof sums);
     double sum = 0;
+#pragma omp simd reduction(+ : sum)
     for (int i = 0; i < n; i++) {
         relaxer->residual[first + i] = residual[i];
         relaxer->product[first + i] = solved[i];

@@ -274,8 +274,8 @@ const struct split *split_get(int dim, int degree)
         return *split;
     }
     struct split_sizes sizes = split_sizes(dim, degree);
-    size_t products =
-        (size_t)sizes.fields * (sizes.fields + 1) * sizes.components * (sizes.components + 1) / 4;
+    size_t rows = ((size_t)sizes.fields + 2) / 3 * 3;
+    size_t products = rows * (rows + 1) * sizes.components * (sizes.components + 1) / 4;
     struct builder *builder = calloc(1, sizeof *builder);
     *split = calloc(1, sizeof **split + products * sizeof(double));
     if (builder) {
