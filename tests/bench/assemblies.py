@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import Any
 
 import numpy as np
-from uniform import Cells, Job, Points
+from uniform import PROBLEMS, Cells, Job, Points, uniform_mesh
 
 STEEL = {"E": 210000, "nu": 0.3}
 ALUMINIUM = {"E": 71000, "nu": 0.33}
@@ -175,7 +175,7 @@ def deck_and_job(name: str, size: float) -> tuple[str, Job]:
     }
 
 
-def stack(count: int, sides: tuple[float, float, float], size: float | None) -> Job:
+def stack(count: int, sides: tuple[float, float, float], size: float | None, friction: float = 0.2) -> Job:
     """Steel boxes on top of each other, each with Coulomb friction on the next."""
     length, width, height = sides
     corners = [
@@ -189,7 +189,7 @@ def stack(count: int, sides: tuple[float, float, float], size: float | None) -> 
             for i, box in enumerate(corners)
         ],
         "contacts": [
-            {"name": f"c{i}", "between": [f"s{i}.zmax", f"s{i + 1}.zmin"], "friction": 0.2}
+            {"name": f"c{i}", "between": [f"s{i}.zmax", f"s{i + 1}.zmin"], "friction": friction}
             for i in range(count - 1)
         ],
         "mesh": {"size": size},
@@ -210,4 +210,32 @@ def dragged_plate(thickness: float, size: float) -> Job:
     return stack(2, (100, 100, thickness), size) | {
         "supports": [{"on": "s0.zmin", "displacement": dict.fromkeys("xyz", 0)}],
         "loads": [{"on": "s1.zmax", "pressure": 10}, {"on": "s1.xmax", "force": [10000, 0, 0]}],
+    }
+
+
+def two_squares(n: int) -> Job:
+    """In the plane, one square pressed and pushed along another, on given meshes of n boxes a side."""
+    side = PROBLEMS["long-bar"].side
+    points, cells = uniform_mesh(PROBLEMS["long-bar"], n)
+
+    def level(y: float) -> Job:
+        return {"within": {"min": [0, y], "max": [side, y]}}
+
+    return {
+        "model": "plane_strain",
+        "materials": {"steel": STEEL},
+        "bodies": [
+            {
+                "name": name,
+                "material": "steel",
+                "geometry": {"mesh": {"nodes": (points + np.array([0, base])).tolist(), "cells": cells.tolist()}},
+                "boundaries": {"bottom": level(base), "top": level(base + side)},
+            }
+            for name, base in (("lower", 0), ("upper", side))
+        ],
+        "supports": [
+            {"on": "lower.bottom", "displacement": {"x": 0, "y": 0}},
+            {"on": "upper.top", "displacement": {"x": 0.02, "y": -0.02}},
+        ],
+        "contacts": [{"name": "c", "between": ["lower.top", "upper.bottom"], "friction": 0.2}],
     }

@@ -1,70 +1,31 @@
 #!/usr/bin/python3
-"""Measures the solver's speed and memory, beside GetFEM's (Debian's python3-getfem).
+"""Measures the solver's speed and memory, and prints the tables of docs/speed.md.
 
-    tests/bench/speed.py [peer] [adaptive] [threads] [scaling] [size]
+    tests/bench/speed.py [--older BUILD] [PART...]
 
-With no argument it runs every part, in about 12 minutes. It prints the tables of docs/speed.md, and
-exits with 1 if a target is missed. Run it on an idle machine.
+At degree 2: calculix, factorisation, bodies, large.
+The same, beside an older build's folder: bound, press_fit, pin_in_lug, sheets.
+At degree 1: peer, adaptive, threads, scaling, size.
+
+With no part it runs them all, in about 40 minutes. It exits with 1 if a target is missed. It needs
+Debian's calculix-ccx, python3-gmsh, python3-getfem and time. Run it on an idle machine.
 """
 
+import argparse
 import json
-import os
 import statistics
-import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from importlib import import_module
+from functools import partial
 from pathlib import Path
-from typing import Any
 
+import quadratic
+from running import HERE, ONE_THREAD, Row, best_of, harness, measure, phases, solve
 from uniform import PROBLEMS, Job, adaptive_job, uniform_job
 
-HERE = Path(__file__).resolve().parent
-sys.path.insert(0, str(HERE.parent / "system"))
-harness = import_module("harness")
-
-ONE_THREAD = dict.fromkeys(
-    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "SCOTCH_PTHREAD_NUMBER"), "1"
-)
 BAR = PROBLEMS["long-bar"]
-
-Row = tuple[list[str], bool]  # its cells, and whether it meets its targets
-
-
-def measure(command: list[Any], **settings: str) -> tuple[str, float, float]:
-    """A command's output, seconds and peak megabytes. GNU time reports the peak, because a child of
-    this process would inherit its size."""
-    started = time.perf_counter()
-    timed = ["/usr/bin/time", "--format", "%M", *command]
-    run = subprocess.run(
-        timed, capture_output=True, text=True, check=True, env=os.environ | settings
-    )
-    return run.stdout, time.perf_counter() - started, int(run.stderr.split()[-1]) / 1024
-
-
-def solve(job: Job, threads: int = 1) -> Any:
-    """The result, with the process's `wall` seconds and `megabytes` added."""
-    with tempfile.TemporaryDirectory() as folder:
-        (Path(folder) / "job.json").write_text(json.dumps(job))
-        _, wall, megabytes = measure(
-            [harness.BUILD / "abut-worker", "--threads", str(threads), folder]
-        )
-        return json.loads((Path(folder) / "result.json").read_text()) | {
-            "wall": wall,
-            "megabytes": megabytes,
-        }
-
-
-def phases(result: Any) -> Any:
-    return result["steps"][-1]["seconds"]
-
-
-def best_of(count: int, job: Job, threads: int = 1) -> Any:
-    return min(
-        (solve(job, threads) for _ in range(count)), key=lambda result: float(result["seconds"])
-    )
 
 
 def peer() -> Iterator[Row]:
@@ -87,10 +48,10 @@ def peer() -> Iterator[Row]:
         ("long-bar", 512, (20, 8)),
         ("cube-friction", 30, (10, 5)),
     ):
-        output, _, their_megabytes = measure(
+        run = measure(
             [sys.executable, HERE / "peer.py", name, str(n)], **ONE_THREAD
         )
-        theirs = json.loads(output.splitlines()[-1])
+        theirs, their_megabytes = json.loads(run.output.splitlines()[-1]), run.megabytes
         ours = solve(uniform_job(PROBLEMS[name], n))
         seconds = phases(ours)
         ratios = [
@@ -207,13 +168,21 @@ def size() -> Iterator[Row]:
 
 
 def main() -> int:
+    parser = argparse.ArgumentParser(usage=__doc__)
+    parser.add_argument("--older", type=Path, metavar="BUILD")
+    parser.add_argument("parts", nargs="*", metavar="PART")
+    options = parser.parse_args()
+    default_element = (quadratic.calculix, quadratic.factorisation, quadratic.bodies, quadratic.large)
     parts: dict[str, Callable[[], Iterator[Row]]] = {
-        part.__name__: part for part in (peer, adaptive, threads, scaling, size)
+        part.__name__: part for part in (*default_element, peer, adaptive, threads, scaling, size)
     }
-    if not set(sys.argv[1:]) <= set(parts):
-        sys.exit(__doc__)
+    if options.older:
+        for part in (quadratic.bound, quadratic.press_fit, quadratic.pin_in_lug, quadratic.sheets):
+            parts[part.__name__] = partial(part, options.older.resolve())
+    if not set(options.parts) <= set(parts):
+        parser.error("no such part, or it needs --older")
     missed = 0
-    for name in sys.argv[1:] or parts:
+    for name in options.parts or parts:
         for number, (cells, met) in enumerate(parts[name]()):
             print("| " + " | ".join(cells) + " |" + ("" if met else " MISSED"), flush=True)
             if number == 0:
