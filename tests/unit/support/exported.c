@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "base/file.h"
+#include "geometry/cad_versions.h"
 
 static char folder[] = P_tmpdir "/abut-msh-XXXXXX";
 
@@ -56,7 +57,7 @@ int start_gmsh(void **state)
 {
     (void)state;
     int failed = 0;
-    gmshInitialize(0, NULL, 0, &failed);
+    cad_initialize(&failed);
     gmshOptionSetNumber("General.Terminal", 0, &failed);
     return failed || !mkdtemp(folder);
 }
