@@ -97,7 +97,8 @@ HOT_LOOP_PART void metric(struct split_sizes sizes, const lanes *b,
 typedef double half __attribute__((vector_size(HALF * sizeof(double))));
 
 /* The dot products of three rows with three others, over [first, end). */
-HOT_LOOP_PART void tile_dots(const half *const left[3], const half *const right[3], int first, int end, half dots[3][3])
+HOT_LOOP_PART void tile_dots(const half *const left[3], const half *const right[3], int first,
+                             int end, half dots[3][3])
 {
     half sums[9] = {0};
     for (int k = first; k < end; k++) {
@@ -112,8 +113,8 @@ HOT_LOOP_PART void tile_dots(const half *const left[3], const half *const right[
     }
 }
 
-/* Entries [at, at + 3) of the solutions of L y = b for three b, in place, given those in [first, at).
- * `rows` are L's there. */
+/* Entries [at, at + 3) of the solutions of L y = b for three b, in place, given those in [first,
+ * at). `rows` are L's there. */
 HOT_LOOP_PART void solve_tile(const half *const rows[3], half *const y[3], int first, int at)
 {
     half dots[3][3];
@@ -148,7 +149,8 @@ HOT_LOOP_PART void factor_diagonal_tile(half *const rows[3], int at)
 }
 
 /* Forms H and factors it, three rows at a time; rows of the identity fill the last three. */
-HOT_LOOP_PART void factor_energy(struct split_sizes sizes, const struct split *split, const half *weights, half *factor)
+HOT_LOOP_PART void factor_energy(struct split_sizes sizes, const struct split *split,
+                                 const half *weights, half *factor)
 {
     int pairs = row_start(sizes.components);
     for (int i = 0; i < sizes.fields; i += 3) {
@@ -166,9 +168,11 @@ HOT_LOOP_PART void factor_energy(struct split_sizes sizes, const struct split *s
         for (int spare = i; spare < i + 3; spare++) {
             factor[row_start(spare) + spare] += spare < sizes.fields ? 0.0 : 1.0;
         }
-        half *const rows[3] = {&factor[row_start(i)], &factor[row_start(i + 1)], &factor[row_start(i + 2)]};
+        half *const rows[3] = {&factor[row_start(i)], &factor[row_start(i + 1)],
+                               &factor[row_start(i + 2)]};
         for (int j = 0; j < i; j += 3) {
-            const half *const earlier[3] = {&factor[row_start(j)], &factor[row_start(j + 1)], &factor[row_start(j + 2)]};
+            const half *const earlier[3] = {&factor[row_start(j)], &factor[row_start(j + 1)],
+                                            &factor[row_start(j + 2)]};
             solve_tile(earlier, rows, 0, j);
         }
         factor_diagonal_tile(rows, i);
@@ -177,13 +181,15 @@ HOT_LOOP_PART void factor_energy(struct split_sizes sizes, const struct split *s
 
 /* For each reference moment, F^-1 times the work of a unit displacement there, with F the free
  * fields' block of L. The free moments' are the columns of F^-1. */
-HOT_LOOP_PART void solve_units(struct split_sizes sizes, const struct split *split, const half *factor, half *solved)
+HOT_LOOP_PART void solve_units(struct split_sizes sizes, const struct split *split,
+                               const half *factor, half *solved)
 {
     for (int i = 0; i < sizes.moments; i += 3) {
         half *y[3];
         for (int j = 0, unit = i; j < 3; j++, unit++) {
             int tied = unit - sizes.free;
-            y[j] = &solved[(tied < 0 ? split->free_moment[unit] : split->tied_moment[tied]) * sizes.free];
+            y[j] = &solved[(tied < 0 ? split->free_moment[unit] : split->tied_moment[tied]) *
+                           sizes.free];
             for (int k = 0; k < sizes.free; k++) {
                 y[j][k] = (half){0} + (tied < 0 ? k == unit : split->tied[tied][sizes.bubbles + k]);
             }
@@ -199,7 +205,8 @@ HOT_LOOP_PART void solve_units(struct split_sizes sizes, const struct split *spl
 }
 
 /* Between two nodes of a face the block is B G B^T, with G the dot products of their units. */
-HOT_LOOP_PART void node_block(struct split_sizes sizes, const half *b, const half *one, const half *other, half block[3][3])
+HOT_LOOP_PART void node_block(struct split_sizes sizes, const half *b, const half *one,
+                              const half *other, half block[3][3])
 {
     int dim = sizes.dim;
     int last = (dim - 1) * sizes.free;
@@ -214,23 +221,27 @@ HOT_LOOP_PART void node_block(struct split_sizes sizes, const half *b, const hal
             turned[k % dim] += b[c * dim + k / dim] * dots[k / dim][k % dim];
         }
         for (int d = 0; d < dim; d++) {
-            block[c][d] = turned[0] * b[d * dim] + turned[1] * b[d * dim + 1] + turned[2] * b[d * dim + dim - 1];
+            block[c][d] = turned[0] * b[d * dim] + turned[1] * b[d * dim + 1] +
+                          turned[2] * b[d * dim + dim - 1];
         }
     }
 }
 
-HOT_LOOP_PART void face_blocks(struct split_sizes sizes, const half *b, const half *solved, int lane, lanes *blocks)
+HOT_LOOP_PART void face_blocks(struct split_sizes sizes, const half *b, const half *solved,
+                               int lane, lanes *blocks)
 {
     int dim = sizes.dim;
     int size = sizes.face_size * dim;
-    for (int face = 0; face <= dim; face++, solved += size * sizes.free, blocks += row_start(size)) {
+    for (int face = 0; face <= dim;
+         face++, solved += size * sizes.free, blocks += row_start(size)) {
         for (int i = 0; i < size; i += dim) {
             for (int j = 0; j <= i; j += dim) {
                 half block[3][3];
                 node_block(sizes, b, &solved[i * sizes.free], &solved[j * sizes.free], block);
-                for (int k = 0; k < dim * dim; k++) {
-                    if (j + k % dim <= i + k / dim) {
-                        memcpy((double *)&blocks[row_start(i + k / dim) + j + k % dim] + lane, &block[k / dim][k % dim], sizeof(half));
+                for (int c = 0; c < dim; c++) {
+                    for (int d = 0; d < dim && j + d <= i + c; d++) {
+                        double *entry = (double *)&blocks[row_start(i + c) + j + d];
+                        memcpy(&entry[lane], &block[c][d], sizeof(half));
                     }
                 }
             }
@@ -271,10 +282,12 @@ HOT_LOOP_PART void factor_sized(struct split_sizes sizes, const struct batch *ba
             int free = i - sizes.bubbles;
             bool inverted = free >= 0 && free < sizes.free;
             for (int j = 0; j < (inverted ? sizes.bubbles : i + 1); j++) {
-                store_half(&factor[row_start(i) + j], lane, &batch->factor[stored_row(sizes, i) + j]);
+                store_half(&factor[row_start(i) + j], lane,
+                           &batch->factor[stored_row(sizes, i) + j]);
             }
             for (int j = 0; inverted && j <= free; j++) {
-                store_half(&solved[batch->split->free_moment[j] * sizes.free + free], lane, &batch->factor[row_start(free) + j]);
+                store_half(&solved[batch->split->free_moment[j] * sizes.free + free], lane,
+                           &batch->factor[row_start(free) + j]);
             }
         }
     }
@@ -314,7 +327,8 @@ HOT_LOOP_PART void free_work(struct split_sizes sizes, const struct batch *batch
 }
 
 /* Sets the bubbles of least energy, given the other fields: solves their rows of L^T c = 0. */
-HOT_LOOP_PART void choose_bubbles(struct split_sizes sizes, const struct batch *batch, lanes *amounts)
+HOT_LOOP_PART void choose_bubbles(struct split_sizes sizes, const struct batch *batch,
+                                  lanes *amounts)
 {
     for (int i = sizes.fields - 1; i >= 0; i--) {
         const float_lanes *row = &batch->factor[stored_row(sizes, i)];
@@ -338,7 +352,8 @@ HOT_LOOP_PART void tied_moment(struct split_sizes sizes, const struct split *spl
 }
 
 /* free = F^-T (F^-1 free - push), in one pass over F^-1, three rows at a time. */
-HOT_LOOP_PART void apply_inverse(struct split_sizes sizes, const float_lanes *inverse, const float_lanes *push, lanes *free)
+HOT_LOOP_PART void apply_inverse(struct split_sizes sizes, const float_lanes *inverse,
+                                 const float_lanes *push, lanes *free)
 {
     float_lanes work[SPLIT_MOMENTS_MAX];
     float_lanes answer[SPLIT_MOMENTS_MAX];
@@ -350,7 +365,7 @@ HOT_LOOP_PART void apply_inverse(struct split_sizes sizes, const float_lanes *in
         const float_lanes *b = &a[i + 1];
         const float_lanes *c = &b[i + 2];
         float_lanes sums[6] = {a[i] * work[i], b[i] * work[i] + b[i + 1] * work[i + 1],
-            c[i] * work[i] + c[i + 1] * work[i + 1] + c[i + 2] * work[i + 2]};
+                               c[i] * work[i] + c[i + 1] * work[i + 1] + c[i + 2] * work[i + 2]};
         for (int j = 0; j < i; j += 3) {
             sums[0] += a[j] * work[j];
             sums[1] += b[j] * work[j];
@@ -387,7 +402,8 @@ HOT_LOOP_PART void respond_sized(struct split_sizes sizes, const struct batch *b
     memset(push, 0, (size_t)sizes.free * sizeof *push);
     for (int axis = 0; axis < dim; axis++) {
         free[sizes.free + axis] = load ? load[axis] : (lanes){0};
-        const float_lanes *row = &batch->factor[stored_row(sizes, sizes.bubbles + sizes.free + axis) + sizes.bubbles];
+        const float_lanes *row =
+            &batch->factor[stored_row(sizes, sizes.bubbles + sizes.free + axis) + sizes.bubbles];
         for (int i = 0; load && i < sizes.free; i++) {
             push[i] += row[i] * __builtin_convertvector(load[axis], float_lanes);
         }

@@ -20,8 +20,9 @@ struct batch {
     int dim;
     int degree;
     const lanes *edges; /* B: [row * dim + column] */
-    /* The Cholesky factor L of H by rows, with the diagonal inverted; F, its block of the free fields, is replaced by F^-1. Single precision halves the memory
-     * traffic, and only steers the choice among fields that are all exactly admissible. */
+    /* The Cholesky factor L of H by rows, with the diagonal inverted; F, its block of the free
+     * fields, is replaced by F^-1. Single precision halves the memory traffic, and only steers the
+     * choice among fields that are all exactly admissible. */
     float_lanes *factor;
 };
 

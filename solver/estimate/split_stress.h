@@ -61,7 +61,8 @@ struct split {
     /* The nearest stress of degree k on the whole simplex: [node][piece * nodes + node]. */
     double projection[BASIS_MAX][4 * BASIS_MAX];
     /* For fields j <= i and components q <= p, in that nesting: the integral of field i's component
-     * p times field j's component q, and of the same with p and q swapped if they differ. Zeros follow, up to a multiple of three fields. */
+     * p times field j's component q, and of the same with p and q swapped if they differ. Zeros
+     * follow, up to a multiple of three fields. */
     double products[];
 };
 

@@ -62,7 +62,9 @@ static void share_out_nodes(struct factor *factor, index_t *room)
     }
     for (int i = 0; i < space->part_count; i++) {
         int at = i;
-        for (; at > 0 && factor->parts[factor->by_size[at - 1]].node_count < factor->parts[i].node_count; at--) {
+        for (; at > 0 &&
+               factor->parts[factor->by_size[at - 1]].node_count < factor->parts[i].node_count;
+             at--) {
             factor->by_size[at] = factor->by_size[at - 1];
         }
         factor->by_size[at] = i;
@@ -168,8 +170,11 @@ static bool analyse_part(const struct factor *factor, struct factor_part *part,
     }
     part->flops = part->common->fl;
     struct triangular *lower = &part->lower;
-    *lower = (struct triangular){.count = (int64_t)stored->nsuper, .column_start = stored->super,
-        .row_start = stored->pi, .value_start = stored->px, .rows = stored->s};
+    *lower = (struct triangular){.count = (int64_t)stored->nsuper,
+                                 .column_start = stored->super,
+                                 .row_start = stored->pi,
+                                 .value_start = stored->px,
+                                 .rows = stored->s};
     for (int64_t s = 0; s < lower->count; s++) {
         int64_t height = lower->row_start[s + 1] - lower->row_start[s];
         lower->tallest = height > lower->tallest ? height : lower->tallest;
@@ -213,7 +218,8 @@ bool factor_plan(struct factor *factor, const struct space *space, const struct 
     for (int i = 0; ok && i < space->part_count; i++) {
         const struct factor_part *part = &factor->parts[i];
         factor->flops += part->flops;
-        factor->bytes += part->stored ? 8.0 * (double)(part->stored->xsize + part->stored->maxcsize) : 0;
+        factor->bytes +=
+            part->stored ? 8.0 * (double)(part->stored->xsize + part->stored->maxcsize) : 0;
     }
     return ok || error_no_memory(error);
 }

@@ -15,7 +15,7 @@ struct condensed {
     int cone_count;
     struct cone *cones;
     struct compliance compliance; /* W */
-    double *free_gaps;  /* q */
+    double *free_gaps;            /* q */
     /* Only motions that contact can resist, scaled so that G^T diag(mass) G = I. */
     int motion_count;
     double *motion_gaps;  /* G: size entries for each motion */

@@ -50,7 +50,7 @@ struct newton {
     double *trial_gaps;
     double *hint;
     double *best;
-    double travel; /* of the gaps since they were computed, */
+    double travel;      /* of the gaps since they were computed, */
     double last_travel; /* and before that */
     double area;
     double smoothing; /* a traction */
@@ -132,7 +132,8 @@ static bool has_converged(struct newton *newton)
 /* The step for the current residual, by the last factorisation. */
 static void find_step(struct newton *newton)
 {
-    linearised_solve(&newton->system, newton->residual, STEP_TOLERANCE, newton->step, newton->step_gaps);
+    linearised_solve(&newton->system, newton->residual, STEP_TOLERANCE, newton->step,
+                     newton->step_gaps);
 }
 
 /* The gaps follow the steps, which saves a product with W, and lets the residual fall below the
@@ -144,7 +145,9 @@ static void follow_gaps(struct newton *newton, double length)
     newton->travel += stride;
     if (stride < 1e-4 * newton->travel && newton->travel > 0.01 * newton->last_travel) {
         condensed_gaps(newton->problem, newton->x, &newton->x[size], newton->gaps);
-        newton->last_travel = fmin(newton->travel, cblas_dnrm2(size, newton->gaps, 1) + cblas_dnrm2(size, newton->problem->free_gaps, 1));
+        newton->last_travel =
+            fmin(newton->travel, cblas_dnrm2(size, newton->gaps, 1) +
+                                     cblas_dnrm2(size, newton->problem->free_gaps, 1));
         newton->travel = 0;
     } else {
         memcpy(newton->gaps, newton->trial_gaps, (size_t)size * sizeof(double));
@@ -370,12 +373,14 @@ static bool run(struct newton *newton, const struct strategy *strategy,
 static void take_solution(const struct newton *newton, struct contact_iterate *iterate)
 {
     double *forces = iterate->forces;
-    memcpy(iterate->motions, &newton->x[newton->problem->size], (size_t)newton->problem->motion_count * sizeof(double));
+    memcpy(iterate->motions, &newton->x[newton->problem->size],
+           (size_t)newton->problem->motion_count * sizeof(double));
     for (int c = 0; c < newton->problem->cone_count; c++) {
         const struct cone *cone = &newton->problem->cones[c];
         bool open = cone->has_pressure && newton->trial[cone->first] == 0;
         double slope[3][3];
-        cone_project(cone, &(open ? newton->trial : newton->x)[cone->first], 0, &forces[cone->first], slope);
+        cone_project(cone, &(open ? newton->trial : newton->x)[cone->first], 0,
+                     &forces[cone->first], slope);
     }
 }
 
@@ -383,7 +388,8 @@ static bool is_balanced(const struct newton *newton, const double *forces)
 {
     const struct condensed *problem = newton->problem;
     condensed_imbalance(problem, forces, newton->step);
-    return cblas_dnrm2(problem->motion_count, newton->step, 1) <= 1e-13 * condensed_traction_norm(problem, forces);
+    return cblas_dnrm2(problem->motion_count, newton->step, 1) <=
+           1e-13 * condensed_traction_norm(problem, forces);
 }
 
 /* Where the gaps are noisy, the tolerance may admit an imbalance. Whole steps remove it. */

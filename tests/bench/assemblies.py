@@ -64,7 +64,11 @@ ASSEMBLIES = {
         Part("LUG", ALUMINIUM, 10),
         Part("PIN", STEEL, 10),
         0.2,
-        [Hold("LUG", (0, -50), 0), Hold("PIN", (2, 10), 0, 0.05), *symmetric(["LUG", "PIN"], [1, 2])],
+        [
+            Hold("LUG", (0, -50), 0),
+            Hold("PIN", (2, 10), 0, 0.05),
+            *symmetric(["LUG", "PIN"], [1, 2]),
+        ],
     ),
 }
 
@@ -175,7 +179,7 @@ def deck_and_job(name: str, size: float) -> tuple[str, Job]:
     }
 
 
-def stack(count: int, sides: tuple[float, float, float], size: float | None, friction: float = 0.2) -> Job:
+def stack(count: int, sides: tuple[float, float, float], size: float | None) -> Job:
     """Steel boxes on top of each other, each with Coulomb friction on the next."""
     length, width, height = sides
     corners = [
@@ -189,7 +193,7 @@ def stack(count: int, sides: tuple[float, float, float], size: float | None, fri
             for i, box in enumerate(corners)
         ],
         "contacts": [
-            {"name": f"c{i}", "between": [f"s{i}.zmax", f"s{i + 1}.zmin"], "friction": friction}
+            {"name": f"c{i}", "between": [f"s{i}.zmax", f"s{i + 1}.zmin"], "friction": 0.2}
             for i in range(count - 1)
         ],
         "mesh": {"size": size},
@@ -205,11 +209,11 @@ def three_sheets() -> Job:
     }
 
 
-def dragged_plate(thickness: float, size: float) -> Job:
-    """A plate that floats on a fixed one, pressed and dragged so that part of it slips."""
+def dragged_plate(thickness: float, size: float, drag: float) -> Job:
+    """A plate that floats on a fixed one, pressed, and dragged by that share of its friction limit."""
     return stack(2, (100, 100, thickness), size) | {
         "supports": [{"on": "s0.zmin", "displacement": dict.fromkeys("xyz", 0)}],
-        "loads": [{"on": "s1.zmax", "pressure": 10}, {"on": "s1.xmax", "force": [10000, 0, 0]}],
+        "loads": [{"on": "s1.zmax", "pressure": 10}, {"on": "s1.xmax", "force": [20000 * drag, 0, 0]}],
     }
 
 
@@ -228,7 +232,12 @@ def two_squares(n: int) -> Job:
             {
                 "name": name,
                 "material": "steel",
-                "geometry": {"mesh": {"nodes": (points + np.array([0, base])).tolist(), "cells": cells.tolist()}},
+                "geometry": {
+                    "mesh": {
+                        "nodes": (points + np.array([0, base])).tolist(),
+                        "cells": cells.tolist(),
+                    }
+                },
                 "boundaries": {"bottom": level(base), "top": level(base + side)},
             }
             for name, base in (("lower", 0), ("upper", side))

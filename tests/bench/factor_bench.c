@@ -1,5 +1,5 @@
-/* Solves a job on its first mesh, then factors the same bodies with no regard to contact, and prints
- * the cost of each as JSON. Times are the processor's.
+/* Solves a job on its first mesh, then factors the same bodies with no regard to contact, and
+ * prints the cost of each as JSON. Times are the processor's.
  *
  *     factor_bench JOB
  */
@@ -50,7 +50,8 @@ static bool compare(const struct job *job, const struct shape *shape, const stru
     printf("{\"unknowns\": %d, \"in_contact\": %d, \"solve\": %g, \"solve_bytes\": %g, "
            "\"factor\": %g, \"factor_bytes\": %g}\n",
            solution->factor.size, solution->mortar.unknown_count, solve,
-           1024.0 * (double)usage.ru_maxrss - resident, processor_seconds() - started, solution->factor.bytes);
+           1024.0 * (double)usage.ru_maxrss - resident, processor_seconds() - started,
+           solution->factor.bytes);
     return true;
 }
 
@@ -72,7 +73,8 @@ int main(int argc, char **argv)
     struct shape *shape = NULL;
     struct mesh *mesh = NULL;
     struct solution solution = {0};
-    bool ok = job && shape_create(job, &shape, &error) && mesher_make(shape, NULL, NULL, &mesh, &error) &&
+    bool ok = job && shape_create(job, &shape, &error) &&
+              mesher_make(shape, NULL, NULL, &mesh, &error) &&
               compare(job, shape, mesh, &solution, &error);
     if (!ok) {
         (void)fprintf(stderr, "%s\n", error.message);

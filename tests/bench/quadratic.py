@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from assemblies import deck_and_job, dragged_plate, stack, three_sheets, two_squares
+from assemblies import deck_and_job, dragged_plate, three_sheets, two_squares
 from running import HERE, ONE_THREAD, Row, best_of, harness, measure, phases, solve
 from uniform import Job
 
@@ -30,22 +30,29 @@ def calculix() -> Iterator[Row]:
 
 
 def factorisation() -> Iterator[Row]:
-    yield ["Unknowns", "In contact", "Factorisation", "Solve", "Ratio", "Memory, over the factor"], True
-    subprocess.run(["make", "-s", "-C", harness.BUILD, "factor_bench"], check=True, stdout=subprocess.DEVNULL)
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "job.json"
-        path.write_text(json.dumps(dragged_plate(2.8, 2.7)))
-        cost = json.loads(measure([harness.BUILD / "factor_bench", path]).output.splitlines()[-1])
-    ratio, memory = cost["solve"] / cost["factor"], cost["solve_bytes"] / cost["factor_bytes"]
-    cells = [f"{cost[key]:,}" for key in ("unknowns", "in_contact")]
-    cells += [f"{cost[key]:.3g} s" for key in ("factor", "solve")]
-    yield [*cells, f"{ratio:.1f} (target 5)", f"{memory:.1f} (target 2)"], ratio <= 5 and memory <= 2
+    titles = ["Drag", "Unknowns", "In contact", "Factorisation", "Solve", "Ratio"]
+    yield [*titles, "Memory, over the factor's"], True
+    subprocess.run(
+        ["make", "-s", "-C", harness.BUILD, "factor_bench"], check=True, stdout=subprocess.DEVNULL
+    )
+    for drag in (0, 0.5):
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder) / "job.json"
+            path.write_text(json.dumps(dragged_plate(2.8, 2.7, drag)))
+            cost = json.loads(measure([harness.BUILD / "factor_bench", path]).output)
+        ratio, memory = cost["solve"] / cost["factor"], cost["solve_bytes"] / cost["factor_bytes"]
+        cells = [f"{drag:.0%}", *(f"{cost[key]:,}" for key in ("unknowns", "in_contact"))]
+        cells += [f"{cost[key]:.3g} s" for key in ("factor", "solve")]
+        cells += [f"{ratio:.1f} (target 5)", f"{memory:.1f} (target 2)"]
+        yield cells, ratio <= 5 and memory <= 2
 
 
 def bound(older: Path) -> Iterator[Row]:
-    yield ["Bound, for each tetrahedron", "Older", "Now", "Times faster", "Error, now over older"], True
-    job = dragged_plate(30, 8) | stack(2, (100, 100, 30), 8, friction=0)
-    job["loads"] = [{"on": "s1.zmax", "pressure": 10}]
+    yield (
+        ["Bound, for each tetrahedron", "Older", "Now", "Times faster", "Error, now over older"],
+        True,
+    )
+    job = dragged_plate(60, 13, 0.1)
     results = [best_of(3, job, build=build) for build in (older, harness.BUILD)]
     # The phases are timed by the clock, so they are scaled to the processor's time.
     before, after = (
@@ -60,7 +67,9 @@ def bound(older: Path) -> Iterator[Row]:
 
 def example(name: str, target: float) -> Job:
     job: Job = json.loads((EXAMPLES / f"{name}.json").read_text())
-    steps = [body["geometry"]["step"]["file"] for body in job["bodies"] if "step" in body["geometry"]]
+    steps = [
+        body["geometry"]["step"]["file"] for body in job["bodies"] if "step" in body["geometry"]
+    ]
     files = {file: {"text": (EXAMPLES / file).read_text()} for file in steps}
     return job | {"files": files, "target_accuracy": target, "checks": None}
 
@@ -89,15 +98,21 @@ def sheets(older: Path) -> Iterator[Row]:
 def bodies() -> Iterator[Row]:
     yield ["Two bodies, by the clock", "One thread", "Two", "Times faster"], True
     deck, fit = deck_and_job("fit", 2)
-    jobs = {"`fit`, 2 mm": fit | {"files": {"model.inp": {"text": deck}}}, "Two squares": two_squares(150)}
+    jobs = {
+        "`fit`, 2 mm": fit | {"files": {"model.inp": {"text": deck}}},
+        "Two squares": two_squares(150),
+    }
     for name, job in jobs.items():
         one, two = (best_of(2, job, count)["seconds"] for count in (1, 2))
-        yield [name, f"{one:.3g} s", f"{two:.3g} s", f"{one / two:.2f} (target 1.5)"], one >= 1.5 * two
+        yield (
+            [name, f"{one:.3g} s", f"{two:.3g} s", f"{one / two:.2f} (target 1.5)"],
+            one >= 1.5 * two,
+        )
 
 
 def large() -> Iterator[Row]:
     yield ["Job, two threads", "Unknowns", "Iterations", "Solve", "Bound", "Peak memory"], True
-    result = solve(dragged_plate(3.4, 1.53), 2)
+    result = solve(dragged_plate(2.4, 1.55, 0.05), 2)
     gigabytes = result["megabytes"] / 1024
     cells = ["Dragged plate", f"{result['mesh']['dofs']:,}", str(result["steps"][-1]["iterations"])]
     cells += [f"{phases(result)[phase]:.3g} s" for phase in ("solve", "estimate")]

@@ -48,9 +48,7 @@ def peer() -> Iterator[Row]:
         ("long-bar", 512, (20, 8)),
         ("cube-friction", 30, (10, 5)),
     ):
-        run = measure(
-            [sys.executable, HERE / "peer.py", name, str(n)], **ONE_THREAD
-        )
+        run = measure([sys.executable, HERE / "peer.py", name, str(n)], **ONE_THREAD)
         theirs, their_megabytes = json.loads(run.output.splitlines()[-1]), run.megabytes
         ours = solve(uniform_job(PROBLEMS[name], n))
         seconds = phases(ours)
@@ -172,7 +170,12 @@ def main() -> int:
     parser.add_argument("--older", type=Path, metavar="BUILD")
     parser.add_argument("parts", nargs="*", metavar="PART")
     options = parser.parse_args()
-    default_element = (quadratic.calculix, quadratic.factorisation, quadratic.bodies, quadratic.large)
+    default_element = (
+        quadratic.calculix,
+        quadratic.factorisation,
+        quadratic.bodies,
+        quadratic.large,
+    )
     parts: dict[str, Callable[[], Iterator[Row]]] = {
         part.__name__: part for part in (*default_element, peer, adaptive, threads, scaling, size)
     }
