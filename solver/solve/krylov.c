@@ -29,6 +29,8 @@ struct answered {
 
 struct krylov {
     struct sparse_inverse inverse;
+    double slowness_before; /* of the last solve, if it widened the inverse */
+    bool settled;
     struct sprung_axis *axes;
     double *slopes; /* along each axis */
     double *pulls;
@@ -325,6 +327,17 @@ static double traction_square(const struct linearised *system, const double *gap
     return sum;
 }
 
+/* Wider groups suit bending, but feel the noise of estimated entries more. So a widening that slows
+ * the iteration is undone for good. */
+static void adapt_width(struct krylov *krylov, int sweeps, double slowness)
+{
+    if (krylov->slowness_before > 0 && slowness > 1.15 * krylov->slowness_before) {
+        krylov->settled = sparse_inverse_widen(&krylov->inverse, -1);
+    }
+    bool slow = !krylov->settled && sweeps > 2 * SLOW && slowness > SLOW;
+    krylov->slowness_before = slow && sparse_inverse_widen(&krylov->inverse, 1) ? slowness : 0;
+}
+
 bool krylov_solve(struct linearised *system, const double *residual, double tolerance, double *step,
                   double *step_gaps)
 {
@@ -346,8 +359,8 @@ bool krylov_solve(struct linearised *system, const double *residual, double tole
         left = product(problem, state, state);
         sweeps++;
     }
-    if (sweeps > 2 * SLOW && sweeps > 0.5 * SLOW * log10(first / left)) {
-        sparse_inverse_widen(&system->krylov->inverse);
+    if (sweeps > 0 && left < first) {
+        adapt_width(system->krylov, sweeps, sweeps / (0.5 * log10(first / left)));
     }
     memcpy(step, step_in(problem, state), total_of(problem) * sizeof *step);
     memcpy(step_gaps, gaps_in(problem, state), problem->size * sizeof *step);

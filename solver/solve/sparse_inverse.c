@@ -350,7 +350,7 @@ bool sparse_inverse_fit(struct sparse_inverse *inverse, const struct sprung_axis
 {
     const struct condensed *problem = inverse->problem;
     memset(inverse->stale, 0, (size_t)problem->cone_count * sizeof *inverse->stale);
-    if ((choose_members(inverse, axes) || inverse->width > inverse->grouped_width) && !regroup(inverse)) {
+    if ((choose_members(inverse, axes) || inverse->width != inverse->grouped_width) && !regroup(inverse)) {
         return false;
     }
     for (int c = 0; c < problem->cone_count; c++) {
@@ -376,9 +376,12 @@ bool sparse_inverse_fit(struct sparse_inverse *inverse, const struct sprung_axis
     return true;
 }
 
-void sparse_inverse_widen(struct sparse_inverse *inverse)
+bool sparse_inverse_widen(struct sparse_inverse *inverse, int change)
 {
-    inverse->width += inverse->width + 1 < (int)(sizeof WIDTHS / sizeof *WIDTHS);
+    int width = inverse->width + change;
+    bool possible = width >= 0 && width < (int)(sizeof WIDTHS / sizeof *WIDTHS);
+    inverse->width = possible ? width : inverse->width;
+    return possible;
 }
 
 HOT_LOOP void sparse_inverse_apply(const struct sparse_inverse *inverse, const double *right, double *answer)

@@ -41,8 +41,8 @@ bool sparse_inverse_create(struct sparse_inverse *inverse, const struct condense
 /* Follows the axes, recomputing only where they have changed much. False when out of memory. */
 bool sparse_inverse_fit(struct sparse_inverse *inverse, const struct sprung_axis *axes);
 
-/* Makes the groups larger from the next fit on, as bending needs. */
-void sparse_inverse_widen(struct sparse_inverse *inverse);
+/* Makes the groups larger (1) or smaller (-1) from the next fit on. False if they cannot be. */
+bool sparse_inverse_widen(struct sparse_inverse *inverse, int change);
 
 /* answer = U U^T right. It is zero on the open axes. */
 void sparse_inverse_apply(const struct sparse_inverse *inverse, const double *right, double *answer);
