@@ -334,7 +334,8 @@ static void respond(const struct compliance_part *rows, const struct factor_part
 static void apply_implicit(const struct compliance *compliance, const double *forces, double *gaps)
 {
     const struct factor *factor = compliance->factor;
-#pragma omp parallel for schedule(dynamic) if (factor_is_parallel(factor))
+    /* Threads wait by spinning, which on a busy machine costs more than a short product saves. */
+#pragma omp parallel for schedule(dynamic) if (factor_is_parallel(factor) && factor->bytes > 1e8)
     for (int i = 0; i < factor->space->part_count; i++) {
         int part = factor->by_size[i];
         respond(&compliance->parts[part], &factor->parts[part], forces);

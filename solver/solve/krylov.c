@@ -34,7 +34,7 @@ struct krylov {
     struct sprung_axis *axes;
     double *slopes; /* along each axis */
     double *pulls;
-    double *ties;   /* its force for each unit of its cone's pressure */
+    double *ties;         /* its force for each unit of its cone's pressure */
     double *motion_gaps;  /* D^T G */
     double *motion_loads; /* E^T G */
     double *responses;    /* M^-1 D^T G */
@@ -117,7 +117,8 @@ static void choose_axes(struct linearised *system, int c)
         bool tied = a > 0 && cone->has_pressure && axes[0].closed && along < 1 - LINEARISED_FLAT;
         krylov->slopes[cone->first + a] = along;
         axes[a].closed = along > LINEARISED_FLAT;
-        axes[a].spring = axes[a].closed ? fmax(1 - along, 0) / (along * cone->ratio) + cone->spring : 0;
+        axes[a].spring =
+            axes[a].closed ? fmax(1 - along, 0) / (along * cone->ratio) + cone->spring : 0;
         /* The row's spring is at rest under `pull` times the pressure. A stiff one is left untied,
          * or the shear that went with a rough pressure would outweigh it. */
         double pull = tied ? by_pressure / (slope[0][0] * (1 - along)) : 0;
@@ -188,9 +189,9 @@ static bool factor_border(const struct linearised *system)
     }
     for (int k = 0; k < motions; k++) {
         for (int l = 0; l < motions; l++) {
-            krylov->border[k * motions + l] =
-                cblas_ddot((int)size, &krylov->motion_loads[k * size], 1, &krylov->responses[l * size], 1) +
-                (k == l ? linearised_spring(system, k) : 0);
+            krylov->border[k * motions + l] = cblas_ddot((int)size, &krylov->motion_loads[k * size],
+                                                         1, &krylov->responses[l * size], 1) +
+                                              (k == l ? linearised_spring(system, k) : 0);
         }
     }
     return dense_lu(motions, krylov->border, krylov->border_pivots);
@@ -215,12 +216,16 @@ static void answer(const struct linearised *system, struct answered answered)
     int motions = system->problem->motion_count;
     sparse_inverse_apply(&krylov->inverse, answered.residual, answered.amounts);
     for (int k = 0; k < motions; k++) {
-        answered.motions[k] = cblas_ddot(size, &krylov->motion_loads[(size_t)k * size], 1, answered.amounts, 1) - answered.motions[k];
+        answered.motions[k] =
+            cblas_ddot(size, &krylov->motion_loads[(size_t)k * size], 1, answered.amounts, 1) -
+            answered.motions[k];
     }
     dense_lu_solve_transposed(motions, krylov->border, krylov->border_pivots, answered.motions);
     for (int k = 0; k < motions; k++) {
-        cblas_daxpy(size, -answered.motions[k], &krylov->responses[(size_t)k * size], 1, answered.amounts, 1);
-        cblas_daxpy(size, -answered.motions[k], &krylov->motion_gaps[(size_t)k * size], 1, answered.residual, 1);
+        cblas_daxpy(size, -answered.motions[k], &krylov->responses[(size_t)k * size], 1,
+                    answered.amounts, 1);
+        cblas_daxpy(size, -answered.motions[k], &krylov->motion_gaps[(size_t)k * size], 1,
+                    answered.residual, 1);
     }
 }
 
@@ -241,8 +246,10 @@ static void follow(const struct linearised *system, struct answered direction, d
         for (int k = cone->first; k < cone->first + cone->size; k++) {
             const struct sprung_axis *axis = &krylov->axes[k];
             /* The gaps hold the cone's own spring already. */
-            double spring = axis->spring - cone->spring + 1e-2 * LINEARISED_REGULARITY / cone->ratio;
-            double stretch = direction.amounts[k] + (krylov->ties[k] - krylov->pulls[k]) * direction.amounts[cone->first];
+            double spring =
+                axis->spring - cone->spring + 1e-2 * LINEARISED_REGULARITY / cone->ratio;
+            double stretch = direction.amounts[k] +
+                             (krylov->ties[k] - krylov->pulls[k]) * direction.amounts[cone->first];
             image.residual[k] = axis->closed ? dot(axis, gaps) + spring * stretch : 0;
         }
     }
@@ -262,14 +269,16 @@ static void start(const struct linearised *system, const double *residual)
         const struct cone *cone = &problem->cones[c];
         for (int k = cone->first; k < cone->first + cone->size; k++) {
             double slope = krylov->slopes[k];
-            double wanted = krylov->pulls[k] * (1 - slope) * residual[cone->first] - dot(&krylov->axes[k], residual);
+            double wanted = krylov->pulls[k] * (1 - slope) * residual[cone->first] -
+                            dot(&krylov->axes[k], residual);
             right[k] = krylov->axes[k].closed ? wanted / (slope * cone->ratio) : 0;
             state.amounts[k] = krylov->axes[k].closed ? 0 : wanted;
         }
     }
     add_forces(system, state.amounts, step);
     for (int k = 0; k < problem->motion_count; k++) {
-        state.motions[k] = -residual[problem->size + k] -
+        state.motions[k] =
+            -residual[problem->size + k] -
             cblas_ddot(problem->size, &problem->motion_gaps[(size_t)k * problem->size], 1, step, 1);
     }
     answer(system, state);
@@ -300,7 +309,8 @@ static bool sweep(struct linearised *system, int place)
     follow(system, answered_in(problem, krylov->state), record);
     answer(system, answered_in(problem, record));
     for (int i = 0; i < place; i++) {
-        cblas_daxpy(2 * half, -product(problem, krylov->kept[i], record), krylov->kept[i], 1, record, 1);
+        cblas_daxpy(2 * half, -product(problem, krylov->kept[i], record), krylov->kept[i], 1,
+                    record, 1);
     }
     double square = product(problem, record, record);
     if (!(square > 0)) {
@@ -349,13 +359,17 @@ bool krylov_solve(struct linearised *system, const double *residual, double tole
     double allowed = 0;
     for (int c = 0; c < problem->cone_count; c++) {
         const struct cone *cone = &problem->cones[c];
-        allowed += cblas_ddot(cone->size, &residual[cone->first], 1, &residual[cone->first], 1) / cone->mass;
+        allowed += cblas_ddot(cone->size, &residual[cone->first], 1, &residual[cone->first], 1) /
+                   cone->mass;
     }
-    allowed += cblas_ddot(problem->motion_count, &residual[problem->size], 1, &residual[problem->size], 1);
+    allowed +=
+        cblas_ddot(problem->motion_count, &residual[problem->size], 1, &residual[problem->size], 1);
     allowed *= tolerance;
     int sweeps = 0;
-    while ((left > tolerance * tolerance * first || (left > 1e-20 * first && traction_square(system, state) > allowed)) &&
-           sweeps < SWEEP_MAX && !watch_late(system->watch, 0) && sweep(system, sweeps % KEPT_MAX)) {
+    while ((left > tolerance * tolerance * first ||
+            (left > 1e-20 * first && traction_square(system, state) > allowed)) &&
+           sweeps < SWEEP_MAX && !watch_late(system->watch, 0) &&
+           sweep(system, sweeps % KEPT_MAX)) {
         left = product(problem, state, state);
         sweeps++;
     }
@@ -367,14 +381,16 @@ bool krylov_solve(struct linearised *system, const double *residual, double tole
     const double *motions = answered_in(problem, state).motions;
     for (int k = 0; k < problem->motion_count; k++) {
         step[problem->size + k] += motions[k];
-        cblas_daxpy(problem->size, motions[k], &problem->motion_gaps[(size_t)k * problem->size], 1, step_gaps, 1);
+        cblas_daxpy(problem->size, motions[k], &problem->motion_gaps[(size_t)k * problem->size], 1,
+                    step_gaps, 1);
     }
     return left <= 0.01 * first;
 }
 
 double krylov_bytes(int size, int motion_count)
 {
-    return sparse_inverse_bytes(size) + 8.0 * (size + motion_count) * (4 * (KEPT_MAX + 4) + 4.0 * motion_count);
+    return sparse_inverse_bytes(size) +
+           8.0 * (size + motion_count) * (4 * (KEPT_MAX + 4) + 4.0 * motion_count);
 }
 
 void krylov_release(struct krylov *krylov)

@@ -101,7 +101,8 @@ static void consider(void *context, index_t cone)
     struct grouper *grouper = context;
     double nearest = INFINITY;
     for (int i = 0; grouper->grouped[cone] && i < grouper->core_count; i++) {
-        vec offset = vec_sub(grouper->cones[cone].position, grouper->cones[grouper->core[i].cone].position);
+        vec offset =
+            vec_sub(grouper->cones[cone].position, grouper->cones[grouper->core[i].cone].position);
         nearest = vec_dot(offset, offset) < nearest ? vec_dot(offset, offset) : nearest;
     }
     if (grouper->grouped[cone] && nearest <= grouper->reach * grouper->reach) {
@@ -122,10 +123,12 @@ static int find_predecessors(struct grouper *grouper, const struct placed_cone *
         grouper->reach *= 1.5;
         grouper->found_count = grouper->found_size = 0;
         boxtree_search(&grouper->tree, is_within_reach, consider, grouper);
-    } while (grouper->found_size < WIDTHS[grouper->inverse->width].near && grouper->found_size < grouper->grouped_size);
+    } while (grouper->found_size < WIDTHS[grouper->inverse->width].near &&
+             grouper->found_size < grouper->grouped_size);
     qsort(grouper->found, (size_t)grouper->found_count, sizeof *grouper->found, compare_keys);
     int taken = 0;
-    for (int size = 0; size < WIDTHS[grouper->inverse->width].near && taken < grouper->found_count; taken++) {
+    for (int size = 0; size < WIDTHS[grouper->inverse->width].near && taken < grouper->found_count;
+         taken++) {
         size += grouper->cones[grouper->found[taken].cone].size;
     }
     return taken;
@@ -146,7 +149,8 @@ static void add_group(struct grouper *grouper, const struct placed_cone *core, i
         return;
     }
     for (int i = 0; i < group->cone_count; i++) {
-        group->cones[i] = i < group->core_start ? grouper->found[i].cone : core[i - group->core_start].cone;
+        group->cones[i] =
+            i < group->core_start ? grouper->found[i].cone : core[i - group->core_start].cone;
         grouper->grouped[group->cones[i]] = true;
     }
     grouper->grouped_size += core_size;
@@ -156,7 +160,8 @@ static void add_group(struct grouper *grouper, const struct placed_cone *core, i
  * which leaves neighbours in space near each other in the list. */
 static void divide(struct grouper *grouper, struct placed_cone *list, int count, bool grouping)
 {
-    if (grouping && count_unknowns(grouper->cones, list, count) <= WIDTHS[grouper->inverse->width].core) {
+    if (grouping &&
+        count_unknowns(grouper->cones, list, count) <= WIDTHS[grouper->inverse->width].core) {
         add_group(grouper, list, count);
     } else if (count > 1) {
         int axis = box_widest_axis(bounds(grouper->cones, list, count));
@@ -217,7 +222,8 @@ static bool regroup(struct sparse_inverse *inverse)
     return ok;
 }
 
-static void measure_group(const struct condensed *problem, struct inverse_group *group, double *work)
+static void measure_group(const struct condensed *problem, struct inverse_group *group,
+                          double *work)
 {
     int unknowns[GROUP_MAX];
     int count = 0;
@@ -236,8 +242,10 @@ static void measure_group(const struct condensed *problem, struct inverse_group 
     group->measured = true;
 }
 
-/* The lower triangle of the block among the closed axes, whose cones start at those places in it. */
-static void turn_block(const struct sparse_inverse *inverse, const struct inverse_group *group, const int *places, double *turned)
+/* The lower triangle of the block among the closed axes, whose cones start at those places in it.
+ */
+static void turn_block(const struct sparse_inverse *inverse, const struct inverse_group *group,
+                       const int *places, double *turned)
 {
     for (int i = 0; i < group->size; i++) {
         const struct sprung_axis *axis = &inverse->fitted[group->axes[i]];
@@ -262,7 +270,8 @@ static void turn_block(const struct sparse_inverse *inverse, const struct invers
 }
 
 /* With the block's factor L, the columns are the last ones of L^-T. */
-static void fit_group(const struct sparse_inverse *inverse, struct inverse_group *group, double *work)
+static void fit_group(const struct sparse_inverse *inverse, struct inverse_group *group,
+                      double *work)
 {
     const struct condensed *problem = inverse->problem;
     int places[GROUP_MAX] = {0};
@@ -302,8 +311,8 @@ static void fit_group(const struct sparse_inverse *inverse, struct inverse_group
     for (int j = 0; j < group->core_size; j++) {
         group->columns[j * size + size - group->core_size + j] = 1;
     }
-    cblas_dtrsm(CblasColMajor, CblasLeft, CblasLower, CblasTrans, CblasNonUnit, size, group->core_size, 1,
-                work, size, group->columns, size);
+    cblas_dtrsm(CblasColMajor, CblasLeft, CblasLower, CblasTrans, CblasNonUnit, size,
+                group->core_size, 1, work, size, group->columns, size);
 }
 
 static bool differs(const struct sprung_axis *old, const struct sprung_axis *now, double ratio)
@@ -341,7 +350,8 @@ static bool choose_members(struct sparse_inverse *inverse, const struct sprung_a
     bool all = closed > 0.85 * problem->cone_count;
     bool crowded = closed < 0.7 * (inverse->member_count + newcomers);
     for (int c = 0; (crowded || newcomers > 0) && c < problem->cone_count; c++) {
-        inverse->member[c] = all || is_closed(&problem->cones[c], axes) || (inverse->member[c] && !crowded);
+        inverse->member[c] =
+            all || is_closed(&problem->cones[c], axes) || (inverse->member[c] && !crowded);
     }
     return crowded || newcomers > 0;
 }
@@ -350,7 +360,8 @@ bool sparse_inverse_fit(struct sparse_inverse *inverse, const struct sprung_axis
 {
     const struct condensed *problem = inverse->problem;
     memset(inverse->stale, 0, (size_t)problem->cone_count * sizeof *inverse->stale);
-    if ((choose_members(inverse, axes) || inverse->width != inverse->grouped_width) && !regroup(inverse)) {
+    if ((choose_members(inverse, axes) || inverse->width != inverse->grouped_width) &&
+        !regroup(inverse)) {
         return false;
     }
     for (int c = 0; c < problem->cone_count; c++) {
@@ -362,7 +373,7 @@ bool sparse_inverse_fit(struct sparse_inverse *inverse, const struct sprung_axis
             memcpy(&inverse->fitted[cone->first], &axes[cone->first], cone->size * sizeof *axes);
         }
     }
-#pragma omp parallel for schedule(dynamic)
+#pragma omp parallel for schedule(dynamic) if (problem->size > SPACE_PARALLEL_SIZE)
     for (int g = 0; g < inverse->group_count; g++) {
         struct inverse_group *group = &inverse->groups[g];
         bool stale = false;
@@ -384,7 +395,8 @@ bool sparse_inverse_widen(struct sparse_inverse *inverse, int change)
     return possible;
 }
 
-HOT_LOOP void sparse_inverse_apply(const struct sparse_inverse *inverse, const double *right, double *answer)
+HOT_LOOP void sparse_inverse_apply(const struct sparse_inverse *inverse, const double *right,
+                                   double *answer)
 {
     memset(answer, 0, (size_t)inverse->problem->size * sizeof *answer);
     for (int g = 0; g < inverse->group_count; g++) {
@@ -424,7 +436,8 @@ bool sparse_inverse_create(struct sparse_inverse *inverse, const struct condense
 
 double sparse_inverse_bytes(int size)
 {
-    return size * 8.0 * (GROUP_MAX + GROUP_MAX * GROUP_MAX / 64.0) + 8.0 * WORK * omp_get_max_threads();
+    return size * 8.0 * (GROUP_MAX + GROUP_MAX * GROUP_MAX / 64.0) +
+           8.0 * WORK * omp_get_max_threads();
 }
 
 void sparse_inverse_release(struct sparse_inverse *inverse)

@@ -45,7 +45,8 @@ bool sparse_inverse_fit(struct sparse_inverse *inverse, const struct sprung_axis
 bool sparse_inverse_widen(struct sparse_inverse *inverse, int change);
 
 /* answer = U U^T right. It is zero on the open axes. */
-void sparse_inverse_apply(const struct sparse_inverse *inverse, const double *right, double *answer);
+void sparse_inverse_apply(const struct sparse_inverse *inverse, const double *right,
+                          double *answer);
 
 /* The most memory that it takes for so many unknowns. */
 double sparse_inverse_bytes(int size);

@@ -213,7 +213,10 @@ def dragged_plate(thickness: float, size: float, drag: float) -> Job:
     """A plate that floats on a fixed one, pressed, and dragged by that share of its friction limit."""
     return stack(2, (100, 100, thickness), size) | {
         "supports": [{"on": "s0.zmin", "displacement": dict.fromkeys("xyz", 0)}],
-        "loads": [{"on": "s1.zmax", "pressure": 10}, {"on": "s1.xmax", "force": [20000 * drag, 0, 0]}],
+        "loads": [
+            {"on": "s1.zmax", "pressure": 10},
+            {"on": "s1.xmax", "force": [20000 * drag, 0, 0]},
+        ],
     }
 
 
