@@ -7,7 +7,7 @@
 enum {
     LIFT_PASSES = 100,
     RELAX_PASSES = 6,
-    HALVINGS = 4
+    HALVINGS = 10
 };
 
 struct term {
@@ -159,7 +159,8 @@ static int sagging_edge(const struct lifter *lifter, const struct contact_point 
         int b = basis_end(dim, i, 1);
         double sag = 0.5 * (gaps[a] + gaps[b]) - gaps[i];
         double drawn = 0.5 * (points[a].gap + points[b].gap) - points[i].gap;
-        if (gaps[i] - sag < lowest && drawn > 1e-6 * lifter->size && sag > 0.5 * drawn) {
+        if (gaps[i] - sag < lowest && drawn > 1e-6 * lifter->size && sag > 0.5 * drawn &&
+            sag > -0.1 * gaps[i]) {
             lowest = gaps[i] - sag;
             worst = i;
         }

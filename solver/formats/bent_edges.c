@@ -197,7 +197,7 @@ static bool copy_to_cells(const struct import_body *body, const struct bent_edge
                           struct pool *pool)
 {
     struct job_mesh *mesh = body->mesh;
-    int count = job_mesh_edge_count(body->dim);
+    int count = simplex_edge_count(body->dim);
     if (!BUDGET_ARRAY(pool, mesh->bends, (size_t)mesh->cell_count * count) ||
         !BUDGET_ARRAY(pool, mesh->made_edges, mesh->cell_count)) {
         return false;
@@ -205,9 +205,8 @@ static bool copy_to_cells(const struct import_body *body, const struct bent_edge
     for (size_t cell = 0; cell < (size_t)mesh->cell_count; cell++) {
         const index_t *nodes = body->cells.items + cell * (body->dim + 1);
         for (int e = 0; e < count; e++) {
-            index_t found =
-                import_labels_find(&edges->labels, edge_label(nodes[job_mesh_edge_end(e, 0)],
-                                                              nodes[job_mesh_edge_end(e, 1)]));
+            index_t found = import_labels_find(
+                &edges->labels, edge_label(nodes[SIMPLEX_EDGES[e][0]], nodes[SIMPLEX_EDGES[e][1]]));
             if (found >= 0) {
                 mesh->bends[cell * count + e] = edges->bends[found].bend;
                 mesh->made_edges[cell] |= edges->bends[found].is_made << e;

@@ -2,6 +2,7 @@
 #ifndef ABUT_FORMATS_GIVEN_MESH_H
 #define ABUT_FORMATS_GIVEN_MESH_H
 
+#include "base/simplex.h"
 #include "base/vec.h"
 #include "formats/rounding.h"
 
@@ -21,16 +22,5 @@ struct job_mesh {
     unsigned char *made_edges;
     struct rounding rounding;
 };
-
-static inline int job_mesh_edge_count(int dim)
-{
-    return dim == 2 ? 3 : 6;
-}
-
-/* A cell's edges are 01, 12, 20, 03, 13, 23. */
-static inline int job_mesh_edge_end(int edge, int end)
-{
-    return end == 0 ? edge % 3 : edge < 3 ? (edge + 1) % 3 : 3;
-}
 
 #endif

@@ -145,9 +145,9 @@ static double cell_overshoot(const vec corners[4], const vec *bends, int dim, ve
     double change = 0;
     for (int step = 0; bends && step < NEWTON_STEPS && (step == 0 || change > 1e-9); step++) {
         vec tangent[4] = {corners[0], corners[1], corners[2], corners[3]};
-        for (int e = 0; e < job_mesh_edge_count(dim); e++) {
-            int a = job_mesh_edge_end(e, 0);
-            int b = job_mesh_edge_end(e, 1);
+        for (int e = 0; e < simplex_edge_count(dim); e++) {
+            int a = SIMPLEX_EDGES[e][0];
+            int b = SIMPLEX_EDGES[e][1];
             for (int i = 0; i <= dim; i++) {
                 double slope = i == a ? weights[b] : i == b ? weights[a] : 0;
                 tangent[i] = vec_step(tangent[i], 4 * (slope - weights[a] * weights[b]), bends[e]);
@@ -203,7 +203,7 @@ void job_mesh_locate(const struct job_mesh *mesh, int dim, struct job_location *
             box_include(&bounds, corners[i]);
         }
         const vec *bends =
-            mesh->bends ? mesh->bends + (size_t)cell * job_mesh_edge_count(dim) : NULL;
+            mesh->bends ? mesh->bends + (size_t)cell * simplex_edge_count(dim) : NULL;
         double reach = box_diagonal(bounds) / 2;
         steps = 0;
         for (int p = first_from(points, count, bounds.min.c[0] - reach);

@@ -6,6 +6,7 @@
 #define ABUT_MESH_BENDS_H
 
 #include "base/pool.h"
+#include "base/simplex.h"
 #include "base/vec.h"
 
 struct bend {
@@ -35,14 +36,6 @@ bool bends_merge(struct bends *bends, struct pool *pool, const struct bends *oth
  * may be a or b, so that the halves fill the same shape. */
 bool bends_divide(struct bends *bends, struct pool *pool, index_t a, index_t b, index_t middle,
                   index_t corner);
-
-/* The ends of a simplex's edges, in the order in which they are always listed. */
-static const int SIMPLEX_EDGES[6][2] = {{0, 1}, {1, 2}, {2, 0}, {0, 3}, {1, 3}, {2, 3}};
-
-static inline int simplex_edge_count(int dim)
-{
-    return dim * (dim + 1) / 2;
-}
 
 /* A simplex of dimension 1 to 3, with the bend of each edge. */
 struct simplex_map {

@@ -12,13 +12,13 @@ void fuzz_require(bool holds)
 /* Each bend is finite, and the same in every cell that has the edge. Files here are small. */
 static void check_bends(const struct job_mesh *mesh, int dim)
 {
-    int count = job_mesh_edge_count(dim);
+    int count = simplex_edge_count(dim);
     index_t total = mesh->cell_count < 100 ? mesh->cell_count * count : 100 * count;
     index_t ends[600][2];
     for (index_t i = 0; i < total; i++) {
         const index_t *cell = mesh->cells + i / count * (dim + 1);
-        index_t a = cell[job_mesh_edge_end(i % count, 0)];
-        index_t b = cell[job_mesh_edge_end(i % count, 1)];
+        index_t a = cell[SIMPLEX_EDGES[i % count][0]];
+        index_t b = cell[SIMPLEX_EDGES[i % count][1]];
         ends[i][0] = a < b ? a : b;
         ends[i][1] = a < b ? b : a;
         fuzz_require(isfinite(vec_norm(mesh->bends[i])) && (dim == 3 || mesh->bends[i].c[2] == 0));

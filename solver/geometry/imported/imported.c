@@ -89,11 +89,11 @@ static void name_sides(struct imported *imported, const struct job *job, const s
 static void copy_bends(struct imported_face *face, int dim, const struct job_mesh *given,
                        index_t cell, const index_t corners[3])
 {
-    int count = job_mesh_edge_count(dim);
+    int count = simplex_edge_count(dim);
     for (int k = 0; given->bends && k < (dim == 2 ? 1 : 3); k++) {
         unsigned ends = 1U << corners[k] % (dim + 1) | 1U << corners[(k + 1) % dim] % (dim + 1);
         for (int e = 0; e < count; e++) {
-            if (ends == (1U << job_mesh_edge_end(e, 0) | 1U << job_mesh_edge_end(e, 1))) {
+            if (ends == (1U << SIMPLEX_EDGES[e][0] | 1U << SIMPLEX_EDGES[e][1])) {
                 face->bends[k] = given->bends[(size_t)cell * count + e];
                 face->made_edges |= (given->made_edges[cell] >> e & 1) << k;
             }

@@ -34,12 +34,12 @@ static const struct job_mesh *read_export(int dim, const char *extension)
 
 static void expect_quadratic_bends(const struct job_mesh *mesh, int dim)
 {
-    int count = job_mesh_edge_count(dim);
+    int count = simplex_edge_count(dim);
     assert_non_null(mesh->bends);
     for (index_t i = 0; i < mesh->cell_count * count; i++) {
         const index_t *cell = mesh->cells + i / count * (dim + 1);
-        vec a = mesh->nodes[cell[job_mesh_edge_end(i % count, 0)]];
-        vec b = mesh->nodes[cell[job_mesh_edge_end(i % count, 1)]];
+        vec a = mesh->nodes[cell[SIMPLEX_EDGES[i % count][0]]];
+        vec b = mesh->nodes[cell[SIMPLEX_EDGES[i % count][1]]];
         vec exact = vec_scale(-lift(vec_sub(a, b)) / 4, vec_axis(bent_axis));
         assert_near(vec_distance(mesh->bends[i], exact), 0, 1e-9);
     }
@@ -134,8 +134,8 @@ static void a_centre_node_and_its_edges_follow_the_map(void **state)
     assert_int_equal(mesh->node_count, 9);
     assert_near(vec_distance(mesh->nodes[8], bend(drawn_out(places[8]))), 0, 1e-14);
     for (index_t i = 0; i < 6 * mesh->cell_count; i++) {
-        index_t a = mesh->cells[i / 6 * 4 + job_mesh_edge_end(i % 6, 0)];
-        index_t b = mesh->cells[i / 6 * 4 + job_mesh_edge_end(i % 6, 1)];
+        index_t a = mesh->cells[i / 6 * 4 + SIMPLEX_EDGES[i % 6][0]];
+        index_t b = mesh->cells[i / 6 * 4 + SIMPLEX_EDGES[i % 6][1]];
         vec middle = vec_step(mesh->bends[i], 0.5, vec_add(mesh->nodes[a], mesh->nodes[b]));
         vec exact = bend(drawn_out(vec_scale(0.5, vec_add(places[a], places[b]))));
         assert_near(vec_distance(middle, exact), 0, 1e-14);
