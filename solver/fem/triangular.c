@@ -27,17 +27,18 @@ HOT_LOOP_PART struct supernode supernode_at(const struct triangular *lower, int6
         .width = lower->column_start[s + 1] - lower->column_start[s],
         .height = lower->row_start[s + 1] - lower->row_start[s],
         .rows = &lower->rows[lower->row_start[s]],
-        .values = lower->values ? &lower->values[lower->value_start[s]] : NULL,
+        .values = &lower->values[lower->value_start[s]],
     };
 }
 
 void triangular_mark(const struct triangular *lower, bool *unknowns, bool *supernodes)
 {
     for (int64_t s = 0; s < lower->count; s++) {
-        struct supernode node = supernode_at(lower, s);
-        supernodes[s] = memchr(&unknowns[node.first], true, (size_t)node.width) != NULL;
-        for (int64_t i = 0; supernodes[s] && i < node.height; i++) {
-            unknowns[node.rows[i]] = true;
+        int64_t first = lower->column_start[s];
+        supernodes[s] =
+            memchr(&unknowns[first], true, (size_t)(lower->column_start[s + 1] - first)) != NULL;
+        for (int64_t i = lower->row_start[s]; supernodes[s] && i < lower->row_start[s + 1]; i++) {
+            unknowns[lower->rows[i]] = true;
         }
     }
 }

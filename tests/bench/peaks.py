@@ -16,7 +16,9 @@ from solving import solved
 def report(name: str, jobs: int, suspect: int, pairs: list[tuple[float, float]]) -> None:
     covered = sum(true <= bar < 1 for true, bar in pairs) / len(pairs)
     ratio = statistics.median(bar / max(true, 1e-12) for true, bar in pairs)
-    print(f"| {name} | {jobs} | {suspect} | {len(pairs)} | {covered:.1%} | {ratio:.1f} |", flush=True)
+    print(
+        f"| {name} | {jobs} | {suspect} | {len(pairs)} | {covered:.1%} | {ratio:.1f} |", flush=True
+    )
 
 
 def main(plane: int = 50, solid: int = 20, first: int = 0) -> None:

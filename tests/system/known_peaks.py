@@ -114,7 +114,10 @@ def kirsch(rng, stressed):
         body("plate", {"outline": outline}),
         supports=[sliding("plate.bottom", "plate.left")],
         loads=[{"on": "plate.right", "pressure": -pull}, {"on": "plate.top", "pressure": -other}],
-        probes=[probe("in", "plate", out * radius * math.cos(angle), out * radius * math.sin(angle)), probe("on", "plate", radius * math.cos(edge), radius * math.sin(edge))],
+        probes=[
+            probe("in", "plate", out * radius * math.cos(angle), out * radius * math.sin(angle)),
+            probe("on", "plate", radius * math.cos(edge), radius * math.sin(edge)),
+        ],
     )
     mean, swing, q = (pull + other) / 2, (pull - other) / 2, out**-2
     radial = mean * (1 - q) + swing * (1 - 4 * q + 3 * q**2) * math.cos(2 * angle)
@@ -142,7 +145,10 @@ def lame(rng, stressed):
         supports=[sliding("shaft.south", "shaft.west", "hub.south", "hub.west")],
         loads=[{"on": "hub.outer", "pressure": outer}],
         contacts=[{"name": "c", "between": ["shaft.outer", "hub.inner"], "gap": -overlap}],
-        probes=[probe("in", "hub", 0.8 * out, 0.6 * out), probe("on", "hub", 0.6 * seat, 0.8 * seat)],
+        probes=[
+            probe("in", "hub", 0.8 * out, 0.6 * out),
+            probe("on", "hub", 0.6 * seat, 0.8 * seat),
+        ],
     )
 
     def ring(a, b, inside, outside, r):
@@ -167,7 +173,9 @@ def lame(rng, stressed):
 def under_tractions(pressure, shear, points, weights, x, depth):
     """Flamant's stresses xx, yy and xy in a half plane, by quadrature."""
     apart = x - points
-    radial = -2 / math.pi * weights * (pressure * depth + shear * apart) / (apart**2 + depth**2) ** 2
+    radial = (
+        -2 / math.pi * weights * (pressure * depth + shear * apart) / (apart**2 + depth**2) ** 2
+    )
     return (radial * apart**2).sum(), (radial * depth**2).sum(), (radial * apart * depth).sum()
 
 
@@ -224,4 +232,8 @@ def readings(result, exact):
         group, name, field = path.split(".")
         entry = result[group][name]
         reported = entry[f"{field}_error"]
-        yield path, abs(entry[field] / truth - 1), math.inf if reported is None else reported / truth
+        yield (
+            path,
+            abs(entry[field] / truth - 1),
+            math.inf if reported is None else reported / truth,
+        )

@@ -38,7 +38,9 @@ def test_a_small_feature_on_a_stressed_part_is_resolved(kind):
     assert max(true for _, true, _ in readings(result, exact)) < 0.09
 
 
-@pytest.mark.parametrize("more", [{"limits": {"max_steps": 1}}, {"method": {"resolve_peaks": False}}])
+@pytest.mark.parametrize(
+    "more", [{"limits": {"max_steps": 1}}, {"method": {"resolve_peaks": False}}]
+)
 def test_a_peak_that_is_left_unresolved_is_suspect(more):
     made, exact = known_job(hertz_line, 1)
     result = solved(made | {"target_accuracy": 0.03} | more)
