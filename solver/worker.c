@@ -110,6 +110,24 @@ static bool load_job(const char *folder, struct job **job, struct error *error)
     return *job != NULL;
 }
 
+static int fail(const char *folder, const struct error *failure)
+{
+    struct error error = {0};
+    (void)fprintf(stderr, "%s: %s\n", error_code_name(failure->code), failure->message);
+    if (!journal_fail(folder, failure, &error)) {
+        (void)fprintf(stderr, "%s\n", error.message);
+    }
+    return EXIT_FAILED;
+}
+
+/* Other threads are at work, so no library may be unloaded under them. */
+static void quit(const struct journal_options *options, const struct error *failure)
+{
+    int status = failure ? fail(options->folder, failure) : EXIT_SUCCESS;
+    (void)fclose(options->progress);
+    _exit(status);
+}
+
 static int run(const struct order *order, FILE *progress)
 {
     if (!(order->threads >= 1 && order->threads <= THREADS_MAX && order->memory > 0 &&
@@ -122,6 +140,7 @@ static int run(const struct order *order, FILE *progress)
         .progress = progress,
         .memory = fmin(order->memory, memory_ceiling()),
         .seconds = order->seconds,
+        .quit = quit,
     };
     crash_note_start(order->folder, EXIT_FAILED);
     cad_set_watcher(crash_note_set);
@@ -129,15 +148,7 @@ static int run(const struct order *order, FILE *progress)
     struct error failure = {0};
     bool solved = load_job(order->folder, &job, &failure) && journal_solve(job, &options, &failure);
     job_destroy(job);
-    if (solved) {
-        return EXIT_SUCCESS;
-    }
-    struct error error = {0};
-    (void)fprintf(stderr, "%s: %s\n", error_code_name(failure.code), failure.message);
-    if (!journal_fail(order->folder, &failure, &error)) {
-        (void)fprintf(stderr, "%s\n", error.message);
-    }
-    return EXIT_FAILED;
+    return solved ? EXIT_SUCCESS : fail(order->folder, &failure);
 }
 
 /* OpenCASCADE prints to standard output whatever it is told, so that joins the log. */

@@ -43,14 +43,13 @@ bool adaptation_make_mesh(const struct adaptation *adaptation, const struct size
     return refine_bisect(field, adaptation->job->limits.max_elements, mesh, error);
 }
 
+struct room adaptation_room(const struct adaptation *adaptation)
+{
+    return budget_room(adaptation->budget, clock_seconds());
+}
+
 enum loop_stop adaptation_limit(const struct adaptation *adaptation, double cell_count)
 {
-    const struct pace *pace = adaptation->pace;
-    if (cell_count > adaptation->job->limits.max_elements) {
-        return LOOP_MAX_ELEMENTS;
-    }
-    /* A step's time grows a little faster than its size, more so in 3D. */
-    double seconds =
-        pace->seconds * pow(cell_count / pace->count, adaptation->job->dim == 2 ? 1.15 : 1.5);
-    return clock_seconds() + seconds > pace->deadline ? LOOP_MAX_SECONDS : LOOP_RUNNING;
+    struct room room = adaptation_room(adaptation);
+    return cell_count > room.count ? room.cap : LOOP_RUNNING;
 }

@@ -2,6 +2,7 @@
 #ifndef ABUT_ADAPT_ADAPTATION_H
 #define ABUT_ADAPT_ADAPTATION_H
 
+#include "adapt/first_mesh.h"
 #include "adapt/pace.h"
 
 /* What a method may use, and keep from step to step. The pointers are borrowed. */
@@ -9,7 +10,10 @@ struct adaptation {
     const struct job *job;
     struct shape *shape;
     struct pace *pace;
-    struct loop_step *step;
+    const struct budget *budget;
+    struct loop_step *step; /* the last that was finished */
+    const struct adaptation_method *method;
+    struct first_mesh first;
 
     double mark_error; /* an earlier step against which the method measures progress; 0: none */
     double mark_count;
@@ -19,7 +23,8 @@ struct adaptation {
 struct adaptation_method {
     /* Takes in the solved step, sets its `best`, and says whether to stop. */
     enum loop_stop (*judge)(struct adaptation *adaptation);
-    /* Makes the next mesh, which the caller owns, or else sets *stop. */
+    /* Makes the next mesh, which the caller owns, or else sets *stop. If that mesh is abandoned it
+     * is called again, with less room. */
     bool (*next)(struct adaptation *adaptation, struct mesh **mesh, enum loop_stop *stop,
                  struct error *error);
 };
@@ -33,6 +38,8 @@ extern const struct adaptation_method adaptation_count;
 /* Bisection of the cells with large errors. */
 extern const struct adaptation_method adaptation_marked;
 extern const struct adaptation_method adaptation_uniform;
+/* Leads from a stand-in for the first mesh to one of the above. */
+extern const struct adaptation_method adaptation_approach;
 
 /* A `judge` that leaves all to the pace. */
 enum loop_stop adaptation_judge(struct adaptation *adaptation);
@@ -43,6 +50,9 @@ bool adaptation_remeshes(const struct job *job);
 /* A mesh of those sizes, made the job's way. */
 bool adaptation_make_mesh(const struct adaptation *adaptation, const struct size_field *field,
                           struct mesh **mesh, struct error *error);
+
+/* For a next mesh that is begun now. */
+struct room adaptation_room(const struct adaptation *adaptation);
 
 /* The limit that a next mesh of so many cells would break, or LOOP_RUNNING. */
 enum loop_stop adaptation_limit(const struct adaptation *adaptation, double cell_count);

@@ -1,12 +1,13 @@
 /* The least error with at most a given number of elements. The optimal sizes have the same shape as
  * for a given accuracy; only their level differs (Buscaglia and others, 2001, section 4.1). */
 #include "adapt/adaptation.h"
-#include "base/clock.h"
 
 /* The mesher does not hit a count; this share of it is near enough. */
 static const double NEAR_ENOUGH = 0.95;
 /* A relative error under this is round-off, which says nothing of where elements should go. */
 static const double EXACT = 1e-7;
+/* A mesh that a limit cuts short is made only if it is this much larger than the last. */
+static const double WORTHWHILE = 1.4;
 
 enum {
     MESH_ATTEMPTS = 8,
@@ -35,10 +36,7 @@ static enum loop_stop judge(struct adaptation *adaptation)
     if (stuck || (adaptation->full_meshes > 1 && within && step->error > 0.97 * before)) {
         return step->error < EXACT ? LOOP_STAGNATION : LOOP_MAX_ELEMENTS;
     }
-    if (step->index + 1 >= job->limits.max_steps) {
-        return LOOP_MAX_STEPS;
-    }
-    return clock_seconds() >= adaptation->pace->deadline ? LOOP_MAX_SECONDS : LOOP_RUNNING;
+    return step->index + 1 >= job->limits.max_steps ? LOOP_MAX_STEPS : LOOP_RUNNING;
 }
 
 static bool plan_mesh(const struct adaptation *adaptation, double count, struct mesh **mesh,
@@ -107,8 +105,12 @@ static bool next_mesh(struct adaptation *adaptation, struct mesh **next, enum lo
     double strides = ceil(log(growth) / log(longest));
     double count =
         strides > 1 ? adaptation->pace->count * pow(growth, 1 / strides) : job->method.elements;
-    *stop = adaptation_limit(adaptation, count);
-    if (*stop != LOOP_RUNNING) {
+    struct room room = adaptation_room(adaptation);
+    if (count > room.count) {
+        if (room.cap != LOOP_MAX_ELEMENTS && room.count > WORTHWHILE * adaptation->pace->count) {
+            return plan_mesh(adaptation, 0.9 * room.count, next, error);
+        }
+        *stop = room.cap;
         return true;
     }
     if (strides > 1) {

@@ -100,14 +100,16 @@ static bool next_mesh(struct adaptation *adaptation, struct mesh **next, enum lo
     marks.threshold = threshold(job, marks.estimate, errors, mesh->cell_count);
     pool_release(&scratch);
 
+    /* Where time or memory is short, some of it is left for the cells that conformity adds. */
+    struct room room = adaptation_room(adaptation);
+    index_t most = (index_t)(room.count * (room.cap == LOOP_MAX_ELEMENTS ? 1 : 0.8));
     struct mesh *finer = NULL;
-    if (!bisect_mesh(job, adaptation->shape, mesh, is_marked, &marks, job->limits.max_elements,
-                     &finer, error)) {
+    if (!bisect_mesh(job, adaptation->shape, mesh, is_marked, &marks, most, &finer, error)) {
         return false;
     }
-    *stop = adaptation_limit(adaptation, finer->cell_count);
+    *stop = finer->cell_count > room.count ? room.cap : LOOP_RUNNING;
     if (finer->cell_count == mesh->cell_count) {
-        *stop = mesh->cell_count < job->limits.max_elements ? LOOP_STAGNATION : LOOP_MAX_ELEMENTS;
+        *stop = mesh->cell_count < most ? LOOP_STAGNATION : room.cap;
     }
     if (*stop == LOOP_RUNNING) {
         *next = finer;

@@ -5,7 +5,13 @@ static bool next_mesh(struct adaptation *adaptation, struct mesh **next, enum lo
                       struct error *error)
 {
     const struct loop_step *step = adaptation->step;
-    struct size_field_goal goal = pace_goal(adaptation->pace, adaptation_remeshes(adaptation->job));
+    struct room room = adaptation_room(adaptation);
+    struct size_field_goal goal =
+        pace_goal(adaptation->pace, room, adaptation_remeshes(adaptation->job));
+    /* No plan gains with so few cells, and planning takes time. */
+    if (room.count < 0.5 * adaptation->pace->count) {
+        *stop = room.cap;
+    }
     while (*stop == LOOP_RUNNING) {
         struct size_field field;
         struct mesh *mesh = NULL;

@@ -1,7 +1,5 @@
 #include "adapt/pace.h"
 
-#include "base/clock.h"
-
 /* The last step aims this far under the target; a miss costs a whole step, the margin only a part.
  */
 static const double MARGIN = 0.95;
@@ -10,6 +8,8 @@ static const double MARGIN = 0.95;
  * bound on the mesh. */
 static const double SATURATED = 0.7;
 static const double SMALL_MESH = 50000;
+/* The room in time and memory is a forecast with a margin, and meshing again costs time too. */
+static const double OVERSIZE = 1.15;
 /* Before giving up: steps in a row without gain, meshes for one step, and steps for peaks alone. */
 enum {
     PATIENCE = 4,
@@ -17,24 +17,33 @@ enum {
     PEAK_STEPS = 8
 };
 
-struct pace pace_start(const struct job *job, double seconds)
+struct pace pace_start(const struct job *job)
 {
     return (struct pace){
         .job = job,
-        .deadline = clock_seconds() + fmin(seconds, job->limits.max_seconds),
         .best_error = INFINITY,
         .error_bias = 1,
         .count_bias = 1,
     };
 }
 
-double pace_fraction(const struct pace *pace)
+static double fraction_at(const struct pace *pace, double error)
 {
     double target = pace->job->target_accuracy;
     if (target <= 0 || pace->first_error <= target) {
         return 0;
     }
-    return fmin(log(pace->first_error / pace->best_error) / log(pace->first_error / target), 1);
+    return fmin(log(pace->first_error / error) / log(pace->first_error / target), 1);
+}
+
+double pace_fraction(const struct pace *pace)
+{
+    return fraction_at(pace, pace->best_error);
+}
+
+double pace_planned_fraction(const struct pace *pace)
+{
+    return pace->planned_error > 0 ? fraction_at(pace, pace->planned_error * pace->error_bias) : 0;
 }
 
 static double clamp(double value, double low, double high)
@@ -55,7 +64,7 @@ static bool presses(const struct solution *solution)
 enum loop_stop pace_record(struct pace *pace, struct loop_step *step)
 {
     const struct job *job = pace->job;
-    pace->first_error = step->index == 0 ? step->error : pace->first_error;
+    pace->first_error = pace->count == 0 ? step->error : pace->first_error;
     bool gained = step->error < 0.97 * pace->best_error || step->error < 0.9 * pace->error;
     double squared = estimate_total(step->estimate);
     gained |= step->error > SATURATED && squared < 0.7 * pace->squared &&
@@ -69,8 +78,7 @@ enum loop_stop pace_record(struct pace *pace, struct loop_step *step)
     pace->best_error = fmin(pace->best_error, step->error);
     pace->error = step->error;
     pace->count = step->solution->space.mesh->cell_count;
-    pace->seconds = step->mesh_seconds + step->solve_seconds + step->estimate_seconds;
-    if (step->index > 0) {
+    if (pace->planned_count > 0) {
         /* Much of a miss is chance, and a short last stride misses less than a long one. */
         double miss = pace->error / pace->planned_error;
         pace->error_bias = clamp(pow(miss, pace->aims_at_target ? 0.5 : 0.7), 0.95, 1.2);
@@ -85,14 +93,11 @@ enum loop_stop pace_record(struct pace *pace, struct loop_step *step)
     if (step->index + 1 >= job->limits.max_steps) {
         return LOOP_MAX_STEPS;
     }
-    if (clock_seconds() >= pace->deadline) {
-        return LOOP_MAX_SECONDS;
-    }
     return pace->idle_steps >= PATIENCE || pace->peak_steps > PEAK_STEPS ? LOOP_STAGNATION
                                                                          : LOOP_RUNNING;
 }
 
-struct size_field_goal pace_goal(struct pace *pace, bool coarsen)
+struct size_field_goal pace_goal(struct pace *pace, struct room room, bool coarsen)
 {
     const struct job *job = pace->job;
     /* Equal strides, none more than halving the sizes: further than that the prediction fails. */
@@ -109,13 +114,9 @@ struct size_field_goal pace_goal(struct pace *pace, bool coarsen)
         /* A coarse solid has few cells across any feature, and its plan falls short. */
         aim *= job->dim == 3 ? fmax(1 - 2.5 / sqrt(pace->count), 0.85) : 1;
     }
-    /* A step's time grows a little faster than its size, more so in 3D. */
-    double time_left = fmax(pace->deadline - clock_seconds(), 0);
-    double affordable =
-        pace->count * pow(0.8 * time_left / pace->seconds, job->dim == 2 ? 0.85 : 0.6);
-    double allowed = 0.95 * job->limits.max_elements;
-    pace->cap = affordable < allowed ? LOOP_MAX_SECONDS : LOOP_MAX_ELEMENTS;
-    allowed = fmin(affordable, allowed);
+    double allowed = 0.95 * room.count;
+    pace->room = room;
+    pace->cap = room.cap;
     /* A plan that needs far more cells than halving gives rests on an unresolved feature. */
     double trusted = pace->count * (pace->error > SATURATED ? 3 : ldexp(2, job->dim));
     if (trusted < allowed) {
@@ -152,7 +153,7 @@ enum loop_stop pace_judge_plan(struct pace *pace, const struct size_field *field
 bool pace_accepts_mesh(struct pace *pace, index_t cell_count, struct size_field_goal *goal,
                        enum loop_stop *stop)
 {
-    index_t limit = pace->job->limits.max_elements;
+    double limit = fmin(OVERSIZE * pace->room.count, pace->job->limits.max_elements);
     bool unchanged = !goal->coarsen && cell_count == (index_t)pace->count;
     if (cell_count <= limit && !unchanged) {
         return true;
@@ -160,11 +161,11 @@ bool pace_accepts_mesh(struct pace *pace, index_t cell_count, struct size_field_
     if (unchanged) {
         goal->error *= 0.8;
     } else {
-        pace->cap = LOOP_MAX_ELEMENTS;
-        goal->count = 0.9 * pace->planned_count * limit / cell_count;
+        pace->cap = pace->room.cap;
+        goal->count = 0.9 * pace->planned_count * pace->room.count / cell_count;
     }
     if (++pace->rejected_meshes == MESH_ATTEMPTS) {
-        *stop = unchanged && pace->count < 0.5 * limit ? LOOP_STAGNATION : LOOP_MAX_ELEMENTS;
+        *stop = unchanged && pace->count < 0.5 * limit ? LOOP_STAGNATION : pace->room.cap;
     }
     return false;
 }

@@ -97,9 +97,10 @@ static unsigned model_caveats(const struct solution *solution)
 }
 
 bool estimate_compute(struct estimate *estimate, const struct solution *solution,
-                      struct error *error)
+                      struct watch *watch, struct error *error)
 {
-    *estimate = (struct estimate){.caveats = model_caveats(solution)};
+    *estimate = (struct estimate){.watch = watch, .caveats = model_caveats(solution)};
+    watch_stage(watch, 0.1);
     const struct space *space = &solution->space;
     index_t cell_count = space->mesh->cell_count;
     POOL_ARRAY(&estimate->pool, estimate->displacement, space->node_count);
@@ -129,7 +130,10 @@ bool estimate_compute(struct estimate *estimate, const struct solution *solution
     estimate->contact = sum_cells(estimate->cell_contact, cell_count);
     estimate->geometry = sum_cells(estimate->cell_geometry, cell_count);
     estimate->iteration += estimate->contact;
-    return estimators_run(solution, estimate, error);
+    watch_stage(watch, 0.45);
+    bool ok = estimators_run(solution, estimate, error);
+    estimate->watch = NULL;
+    return ok;
 }
 
 double estimate_bytes(int dim, int degree, index_t cell_count)

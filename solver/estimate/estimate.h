@@ -26,6 +26,7 @@ enum caveat {
 
 struct estimate {
     struct pool pool;
+    struct watch *watch; /* while it is computed */
     vec *displacement; /* the solution with penetration removed */
     /* The best stress known: coefficients at each cell's nodes, without the stress across the
      * plane. */
@@ -56,9 +57,10 @@ struct estimate {
     unsigned caveats; /* bits */
 };
 
-/* The caller releases estimate->pool, on failure too. */
+/* The caller releases estimate->pool, on failure too. The watch, which may be NULL, is told of
+ * the progress. */
 bool estimate_compute(struct estimate *estimate, const struct solution *solution,
-                      struct error *error);
+                      struct watch *watch, struct error *error);
 
 /* A square of an error, as a relative error. */
 static inline double estimate_relative(const struct estimate *estimate, double squared)

@@ -60,9 +60,13 @@ static bool measure(struct statics *statics, struct estimate *estimate, struct e
 bool estimator_cre(const struct solution *solution, struct estimate *estimate, struct error *error)
 {
     struct statics statics;
-    bool ok = statics_create(&statics, solution, estimate->displacement, error) &&
-              (statics_relax(&statics, 1e-20 * estimate->scale) >= 0 || error_no_memory(error)) &&
-              statics_equilibrate(&statics, error) && measure(&statics, estimate, error);
+    bool ok = statics_create(&statics, solution, estimate->displacement, error);
+    watch_stage(estimate->watch, 0.75);
+    ok = ok && (statics_relax(&statics, 1e-20 * estimate->scale) >= 0 || error_no_memory(error));
+    watch_stage(estimate->watch, 0.85);
+    ok = ok && statics_equilibrate(&statics, error);
+    watch_stage(estimate->watch, 1);
+    ok = ok && measure(&statics, estimate, error);
     pool_release(&statics.pool);
     return ok;
 }

@@ -64,7 +64,7 @@ double mesher_first_count(const struct shape *shape, int body)
 
 void mesher_coarsen_first(struct shape *shape, double factor)
 {
-    shape->model.coarsening *= factor;
+    shape->model.coarsening = factor;
 }
 
 bool mesher_make(struct shape *shape, mesher_size_function *size, void *context, struct mesh **mesh,

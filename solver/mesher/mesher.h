@@ -22,7 +22,7 @@ bool mesher_make(struct shape *shape, mesher_size_function *size, void *context,
 /* About how many cells the first mesh will give a body; 0 for an imported one. */
 double mesher_first_count(const struct shape *shape, int body);
 
-/* Multiplies the first mesh's sizes. */
+/* Makes the first mesh's sizes this many times those that the job asks for. */
 void mesher_coarsen_first(struct shape *shape, double factor);
 
 #endif

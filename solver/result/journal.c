@@ -4,6 +4,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/alarm.h"
 #include "base/clock.h"
 #include "base/file.h"
 #include "result/result.h"
@@ -11,8 +12,12 @@
 /* A step that is no better than an earlier one is announced only once a better one follows, so that
  * the last step of a job is always its best. */
 struct journal {
+    const struct job *job;
     const struct journal_options *options;
+    double started;
 
+    pthread_mutex_t lock; /* over the rest, the folder and the progress lines */
+    enum loop_stop stop;  /* as the last step had it */
     json_t *steps;
     size_t announced;
     json_t *description; /* of the best step */
@@ -30,8 +35,11 @@ static void report(const struct journal *journal, json_t *event)
 
 static void report_phase(void *context, int step, const char *phase, double fraction)
 {
-    report(context, json_pack("{ss si ss sf}", "event", "phase", "step", step, "phase", phase,
+    struct journal *journal = context;
+    pthread_mutex_lock(&journal->lock);
+    report(journal, json_pack("{ss si ss sf}", "event", "phase", "step", step, "phase", phase,
                               "fraction", fraction));
+    pthread_mutex_unlock(&journal->lock);
 }
 
 static bool save_snapshot(const char *folder, const struct snapshot *snapshot, struct error *error)
@@ -44,6 +52,15 @@ static bool save_snapshot(const char *folder, const struct snapshot *snapshot, s
            snapshot_save(snapshot, path, error);
 }
 
+static void announce_steps(struct journal *journal)
+{
+    for (; journal->announced < json_array_size(journal->steps); journal->announced++) {
+        json_t *event = json_pack("{ss si}", "event", "step", "step", (int)journal->announced);
+        json_object_update(event, json_array_get(journal->steps, journal->announced));
+        report(journal, event);
+    }
+}
+
 static bool record_step(void *context, const struct loop_step *step, struct error *error)
 {
     struct journal *journal = context;
@@ -51,24 +68,22 @@ static bool record_step(void *context, const struct loop_step *step, struct erro
     struct snapshot snapshot;
     json_t *description = NULL;
     bool ok = fields_snapshot(&snapshot, step, error) &&
-              result_describe(step, &snapshot, &description, error) &&
-              save_snapshot(journal->options->folder, &snapshot, error) &&
-              (json_array_append_new(journal->steps,
-                                     result_step_entry(step, clock_seconds() - started)) == 0 ||
-               error_no_memory(error));
+              result_describe(step, &snapshot, &description, error);
+    pthread_mutex_lock(&journal->lock);
+    ok = ok && save_snapshot(journal->options->folder, &snapshot, error) &&
+         (json_array_append_new(journal->steps, result_step_entry(step, clock_seconds() - started)) ==
+              0 ||
+          error_no_memory(error));
+    journal->stop = ok ? step->stop : journal->stop;
+    if (ok && step->best) {
+        json_decref(journal->description);
+        journal->description = json_incref(description);
+        announce_steps(journal);
+    }
+    json_decref(description);
+    pthread_mutex_unlock(&journal->lock);
     pool_release(&snapshot.pool);
-    if (!ok || !step->best) {
-        json_decref(description);
-        return ok;
-    }
-    json_decref(journal->description);
-    journal->description = description;
-    for (; journal->announced < json_array_size(journal->steps); journal->announced++) {
-        json_t *event = json_pack("{ss si}", "event", "step", "step", (int)journal->announced);
-        json_object_update(event, json_array_get(journal->steps, journal->announced));
-        report(journal, event);
-    }
-    return true;
+    return ok;
 }
 
 static bool drop_unannounced(struct journal *journal, struct error *error)
@@ -106,11 +121,40 @@ static bool write_result(const char *folder, json_t *document, struct error *err
     return ok && file_commit(&draft, error);
 }
 
+/* `cause` is as for result_assemble, and may be the same as `error`. */
+static bool conclude(struct journal *journal, enum loop_stop stop, const struct error *cause,
+                     struct error *error)
+{
+    return drop_unannounced(journal, error) &&
+           write_result(journal->options->folder,
+                        result_assemble(journal->job, journal->description, journal->steps, stop,
+                                        cause, clock_seconds() - journal->started),
+                        error);
+}
+
+/* Gmsh and CHOLMOD cannot be interrupted, so the job is ended from beside them. */
+static void abandon_step(void *context)
+{
+    struct journal *journal = context;
+    struct error error = {0};
+    pthread_mutex_lock(&journal->lock);
+    if (journal->description && journal->stop == LOOP_RUNNING) {
+        journal->options->quit(journal->options,
+                               conclude(journal, LOOP_MAX_SECONDS, &error, &error) ? NULL : &error);
+    }
+    pthread_mutex_unlock(&journal->lock);
+}
+
 bool journal_solve(const struct job *job, const struct journal_options *options,
                    struct error *error)
 {
-    double started = clock_seconds();
-    struct journal journal = {.options = options, .steps = json_array()};
+    struct journal journal = {
+        .job = job,
+        .options = options,
+        .started = clock_seconds(),
+        .lock = PTHREAD_MUTEX_INITIALIZER,
+        .steps = json_array(),
+    };
     struct loop_options loop_options = {
         .memory = options->memory,
         .seconds = options->seconds,
@@ -118,15 +162,15 @@ bool journal_solve(const struct job *job, const struct journal_options *options,
         .on_phase = report_phase,
         .on_step = record_step,
     };
+    struct alarm alarm = {
+        .time = loop_cutoff(job, options->seconds), .ring = abandon_step, .context = &journal};
     enum loop_stop stop = LOOP_RUNNING;
-    bool ok = loop_run(job, &loop_options, &stop, error) && drop_unannounced(&journal, error) &&
-              write_result(options->folder,
-                           result_assemble(job, journal.description, journal.steps, stop, error,
-                                           clock_seconds() - started),
-                           error);
+    bool ok = (alarm_start(&alarm) || error_no_memory(error)) &&
+              loop_run(job, &loop_options, &stop, error);
+    alarm_cancel(&alarm);
+    ok = ok && conclude(&journal, stop, error, error);
     json_decref(journal.description);
     json_decref(journal.steps);
-
     return ok;
 }
 

@@ -11,6 +11,9 @@ struct journal_options {
     FILE *progress;
     double memory;
     double seconds;
+    /* Ends the process. Called on another thread when a step is still at work past the time limit,
+     * with NULL once result.json is written, or with the failure to write it. */
+    void (*quit)(const struct journal_options *options, const struct error *failure);
 };
 
 /* Solves the job and writes its steps and result.json. */

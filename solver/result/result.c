@@ -127,11 +127,16 @@ bool result_describe(const struct loop_step *step, const struct snapshot *snapsh
         json_t *mesh = json_pack("{si si si si}", "nodes", space->node_count, "elements",
                                  space->mesh->cell_count, "dofs", space->node_count * space->dim,
                                  "degree", space->degree);
+        json_t *flags = result_flags(step, snapshot);
+        if (step->excess) {
+            json_array_insert_new(flags, 0,
+                                  result_flag("geometry_over_limit", false, json_string(step->excess)));
+        }
         *description =
             json_pack("{so so so so so so so so}", "error",
                       with_comparison(step, describe_error(step)), "energy", energy, "mesh", mesh,
                       "contacts", contacts, "supports", result_supports(step->solution), "probes",
-                      probes, "bodies", bodies, "flags", result_flags(step, snapshot));
+                      probes, "bodies", bodies, "flags", flags);
         ok = *description || error_no_memory(error);
     }
     pool_release(&scratch);
@@ -172,7 +177,7 @@ static const char *explain_stagnation(const struct job *job, double reached)
 
 /* Puts first the flag that says why the job ended early, if it did. */
 static void flag_stop(const struct job *job, json_t *flags, enum loop_stop stop, double reached,
-                      const struct error *cause)
+                      bool oversized, const struct error *cause)
 {
     static const char *const cures[LOOP_STAGNATION + 1] = {
         [LOOP_MAX_ELEMENTS] = "raise limits.max_elements",
@@ -197,7 +202,7 @@ static void flag_stop(const struct job *job, json_t *flags, enum loop_stop stop,
         flag = result_flag(
             "limit_reached", false,
             json_sprintf("The target was met, but refining for the peaks ended early: %s.", cure));
-    } else if (!at_count && !exact) {
+    } else if (!at_count && !exact && !oversized) {
         flag = result_flag("limit_reached", false,
                            json_sprintf(job->method.elements > 0
                                             ? "The search for the best mesh ended early: %s."
@@ -234,7 +239,9 @@ json_t *result_assemble(const struct job *job, json_t *description, json_t *step
     json_t *flags = json_object_get(description, "flags");
     double reached =
         json_number_value(json_object_get(json_object_get(description, "error"), "relative"));
-    flag_stop(job, flags, stop, reached, cause);
+    json_t *elements = json_object_get(json_object_get(description, "mesh"), "elements");
+    flag_stop(job, flags, stop, reached, json_integer_value(elements) > job->limits.max_elements,
+              cause);
     bool met = has_target && reached <= job->target_accuracy;
     json_t *result =
         json_pack("{ss ss so so ss}", "name", job->name, "model", models[job->model],

@@ -317,7 +317,7 @@ static void spoil(struct stack *stack, uint64_t seed)
     assert_true(motions_balance(&motions, &pool, solution, &problem, solution->forces, &error));
     pool_release(&pool);
     pool_release(&stack->estimate.pool);
-    assert_true(estimate_compute(&stack->estimate, solution, &error));
+    assert_true(estimate_compute(&stack->estimate, solution, NULL, &error));
 }
 
 static void an_unconverged_iterate_is_still_bounded(void **state)

@@ -158,7 +158,7 @@ void stack_solve(struct stack *stack, int dim, int degree, uint64_t seed)
         !mesher_make(stack->shape, NULL, NULL, &stack->mesh, &error) ||
         !solution_compute(&stack->solution, stack->job, stack->shape, stack->mesh, &options,
                           &error) ||
-        !estimate_compute(&stack->estimate, &stack->solution, &error)) {
+        !estimate_compute(&stack->estimate, &stack->solution, NULL, &error)) {
         fail_msg("%s", error.message);
     }
 }
