@@ -83,12 +83,21 @@ static bool solve(struct loop *loop, struct error *error)
 {
     const struct job *job = loop->job;
     struct level *level = loop->trial;
+    enum compliance_form form = COMPLIANCE_CHEAPER;
     for (int attempt = 0;; attempt++) {
         struct solution_options options = plan_solve(loop);
+        options.form = form;
         if (solution_compute(&level->solution, job, loop->shape, level->mesh, &options, error)) {
             return true;
         }
-        if (!level->solution.coarse_contact || attempt == END_REFINEMENTS) {
+        /* The form of W that takes less time may be what does not fit. */
+        if (error->code == ERROR_OUT_OF_MEMORY && form == COMPLIANCE_CHEAPER &&
+            level->solution.mortar.unknown_count > 0) {
+            form = COMPLIANCE_IMPLICIT;
+            drop_solution(level);
+            continue;
+        }
+        if (!level->solution.coarse_contact || attempt >= END_REFINEMENTS) {
             return false;
         }
         struct size_field field;

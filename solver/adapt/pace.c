@@ -119,6 +119,11 @@ struct size_field_goal pace_goal(struct pace *pace, struct room room, bool coars
     pace->cap = room.cap;
     /* A plan that needs far more cells than halving gives rests on an unresolved feature. */
     double trusted = pace->count * (pace->error > SATURATED ? 3 : ldexp(2, job->dim));
+    if (job->dim == 3 && !pace->aims_at_target) {
+        /* On a coarse solid the plan overrates what the edges need. A stride on the way gets no
+         * more cells than a smooth solution would, and the next is planned from a better mesh. */
+        trusted = fmin(trusted, pace->count * pow(pace->error / aim, 3.0 / job->degree));
+    }
     if (trusted < allowed) {
         allowed = trusted;
         pace->cap = LOOP_RUNNING;
