@@ -45,7 +45,7 @@ bool adaptation_make_mesh(const struct adaptation *adaptation, const struct size
 
 struct room adaptation_room(const struct adaptation *adaptation)
 {
-    return budget_room(adaptation->budget, clock_seconds());
+    return forecast_room(adaptation->forecast, clock_seconds());
 }
 
 enum loop_stop adaptation_limit(const struct adaptation *adaptation, double cell_count)

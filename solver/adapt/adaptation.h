@@ -10,7 +10,7 @@ struct adaptation {
     const struct job *job;
     struct shape *shape;
     struct pace *pace;
-    const struct budget *budget;
+    const struct forecast *forecast;
     struct loop_step *step; /* the last that was finished */
     const struct adaptation_method *method;
     struct first_mesh first;

@@ -10,7 +10,7 @@ static const double WORTHWHILE = 1.5;
 static bool asked_mesh_fits(const struct adaptation *adaptation, struct room room)
 {
     double count = fmin(adaptation->first.asked_count, adaptation->job->limits.max_elements);
-    bool failed_before = adaptation->budget->ceiling.cap != LOOP_MAX_ELEMENTS;
+    bool failed_before = adaptation->forecast->ceiling.cap != LOOP_MAX_ELEMENTS;
     return !failed_before && count <= 1.2 * room.count;
 }
 

@@ -2,7 +2,7 @@
 #ifndef ABUT_ADAPT_FIRST_MESH_H
 #define ABUT_ADAPT_FIRST_MESH_H
 
-#include "adapt/budget.h"
+#include "adapt/forecast.h"
 #include "mesher/crowding.h"
 
 struct first_mesh {

@@ -34,7 +34,7 @@ struct loop {
     struct shape *shape;
     struct adaptation adaptation;
     struct pace pace;
-    struct budget budget;
+    struct forecast forecast;
     struct headway headway;
     int tightenings; /* of the solver; they carry over to later meshes */
     int retreats;
@@ -66,16 +66,16 @@ static struct solution_options plan_solve(struct loop *loop)
 {
     const struct job *job = loop->job;
     index_t count = loop->trial->mesh->cell_count;
-    double closing = budget_closing_seconds(&loop->budget, count);
+    double closing = forecast_closing_seconds(&loop->forecast, count);
     struct solution_options options = {
         .previous = loop->finished > 0 ? &loop->previous : NULL,
-        .deadline = loop->budget.deadline - closing,
+        .deadline = loop->forecast.deadline - closing,
         .tightenings = loop->tightenings,
         .memory = loop->options->memory - estimate_bytes(job->dim, job->degree, count),
         .watch = headway_phase(&loop->headway, HEADWAY_SOLVE),
     };
     /* The first step is never abandoned: there would be no result. */
-    options.watch.deadline = loop->finished > 0 ? fmax(loop->budget.cutoff - closing, 1e-9) : 0;
+    options.watch.deadline = loop->finished > 0 ? fmax(loop->forecast.cutoff - closing, 1e-9) : 0;
     return options;
 }
 
@@ -131,7 +131,7 @@ static bool solve_and_estimate(struct loop *loop, struct error *error)
     level->cost.count = level->mesh->cell_count;
     level->cost.solve_seconds = solved - meshed;
     level->cost.closing_seconds = clock_seconds() - solved;
-    budget_weigh(&level->cost, &level->solution);
+    forecast_weigh(&level->cost, &level->solution);
     factor_release(&level->solution.factor);
 
     step->error = estimate_relative(&level->estimate, estimate_total(&level->estimate));
@@ -149,7 +149,7 @@ static bool should_solve_further(const struct loop *loop)
     double again = level->cost.solve_seconds + level->cost.closing_seconds;
     return would_refine && job->method.solve_further && !level->solution.exhausted &&
            solvers_can_tighten(&job->method, loop->tightenings) &&
-           clock_seconds() + again < loop->budget.deadline &&
+           clock_seconds() + again < loop->forecast.deadline &&
            level->solution.unconverged >
                pow(UNCONVERGED_SHARE, 2) * estimate_total(&level->estimate);
 }
@@ -193,19 +193,19 @@ static bool finish_step(struct loop *loop, enum loop_stop *stop, struct error *e
     loop->last = level;
     adopt_mesh(loop->trial, NULL);
     loop->finished++;
-    loop->budget.last = level->cost;
+    loop->forecast.last = level->cost;
     adaptation->step = &level->step;
     *stop = adaptation->method->judge(adaptation);
     if (*stop == LOOP_SINGLE_SOLVE && adaptation->first.coarsened_by != LOOP_RUNNING) {
         *stop = adaptation->first.coarsened_by;
     }
-    if (*stop == LOOP_RUNNING && clock_seconds() >= loop->budget.deadline) {
+    if (*stop == LOOP_RUNNING && clock_seconds() >= loop->forecast.deadline) {
         *stop = LOOP_MAX_SECONDS;
     }
     level->step.stop = *stop;
     double started = clock_seconds();
     bool ok = loop->options->on_step(loop->options->context, &level->step, error);
-    loop->budget.last.closing_seconds += clock_seconds() - started;
+    loop->forecast.last.closing_seconds += clock_seconds() - started;
     pool_release(&level->solution.stiffness.pool);
     return ok;
 }
@@ -236,7 +236,7 @@ static bool retreat(struct loop *loop, const struct error *error)
     if (loop->finished == 0 || cap == LOOP_STAGNATION || loop->retreats++ == RETREATS) {
         return false;
     }
-    budget_abandon(&loop->budget, loop->trial->mesh->cell_count, cap);
+    forecast_abandon(&loop->forecast, loop->trial->mesh->cell_count, cap);
     return true;
 }
 
@@ -272,15 +272,15 @@ static bool start(struct loop *loop, struct error *error)
     const struct job *job = loop->job;
     struct adaptation *adaptation = &loop->adaptation;
     struct first_mesh *first = &adaptation->first;
-    double seconds = loop->budget.deadline - loop->mesh_started;
+    double seconds = loop->forecast.deadline - loop->mesh_started;
     headway_step(&loop->headway, 0, 0);
     if (!shape_create(job, &loop->shape, error)) {
         return false;
     }
     loop->setup_seconds = clock_seconds() - loop->mesh_started;
-    loop->budget.memory = loop->options->memory - memory_in_use();
+    loop->forecast.memory = loop->options->memory - memory_in_use();
     *adaptation = (struct adaptation){
-        .job = job, .shape = loop->shape, .pace = &loop->pace, .budget = &loop->budget};
+        .job = job, .shape = loop->shape, .pace = &loop->pace, .forecast = &loop->forecast};
     if (!first_mesh_plan(first, job, loop->shape, error) ||
         !first_mesh_make(first, job, loop->shape, first_mesh_room(first, job, seconds),
                          &loop->trial->mesh, error)) {
@@ -292,7 +292,7 @@ static bool start(struct loop *loop, struct error *error)
 
 double loop_cutoff(const struct job *job, double seconds)
 {
-    return budget_start(job, seconds).cutoff;
+    return forecast_start(job, seconds).cutoff;
 }
 
 bool loop_run(const struct job *job, const struct loop_options *options, enum loop_stop *stop,
@@ -302,7 +302,7 @@ bool loop_run(const struct job *job, const struct loop_options *options, enum lo
         .job = job,
         .options = options,
         .pace = pace_start(job),
-        .budget = budget_start(job, options->seconds),
+        .forecast = forecast_start(job, options->seconds),
         .headway = {.options = options},
         .mesh_started = clock_seconds(),
     };

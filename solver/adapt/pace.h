@@ -2,7 +2,7 @@
 #ifndef ABUT_ADAPT_PACE_H
 #define ABUT_ADAPT_PACE_H
 
-#include "adapt/budget.h"
+#include "adapt/forecast.h"
 #include "adapt/size_field.h"
 
 struct pace {

@@ -27,7 +27,7 @@ enum caveat {
 struct estimate {
     struct pool pool;
     struct watch *watch; /* while it is computed */
-    vec *displacement; /* the solution with penetration removed */
+    vec *displacement;   /* the solution with penetration removed */
     /* The best stress known: coefficients at each cell's nodes, without the stress across the
      * plane. */
     tensor *cell_stress;

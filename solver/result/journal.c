@@ -71,8 +71,8 @@ static bool record_step(void *context, const struct loop_step *step, struct erro
               result_describe(step, &snapshot, &description, error);
     pthread_mutex_lock(&journal->lock);
     ok = ok && save_snapshot(journal->options->folder, &snapshot, error) &&
-         (json_array_append_new(journal->steps, result_step_entry(step, clock_seconds() - started)) ==
-              0 ||
+         (json_array_append_new(journal->steps,
+                                result_step_entry(step, clock_seconds() - started)) == 0 ||
           error_no_memory(error));
     journal->stop = ok ? step->stop : journal->stop;
     if (ok && step->best) {

@@ -129,14 +129,13 @@ bool result_describe(const struct loop_step *step, const struct snapshot *snapsh
                                  "degree", space->degree);
         json_t *flags = result_flags(step, snapshot);
         if (step->excess) {
-            json_array_insert_new(flags, 0,
-                                  result_flag("geometry_over_limit", false, json_string(step->excess)));
+            json_array_insert_new(
+                flags, 0, result_flag("geometry_over_limit", false, json_string(step->excess)));
         }
-        *description =
-            json_pack("{so so so so so so so so}", "error",
-                      with_comparison(step, describe_error(step)), "energy", energy, "mesh", mesh,
-                      "contacts", contacts, "supports", result_supports(step->solution), "probes",
-                      probes, "bodies", bodies, "flags", flags);
+        *description = json_pack(
+            "{so so so so so so so so}", "error", with_comparison(step, describe_error(step)),
+            "energy", energy, "mesh", mesh, "contacts", contacts, "supports",
+            result_supports(step->solution), "probes", probes, "bodies", bodies, "flags", flags);
         ok = *description || error_no_memory(error);
     }
     pool_release(&scratch);

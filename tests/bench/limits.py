@@ -15,7 +15,11 @@ PLANE: Job = {
     "model": "plane_strain",
     "materials": {"steel": {"E": 210000, "nu": 0.3}},
     "bodies": [
-        {"name": "a", "material": "steel", "geometry": {"rectangle": {"min": [0, 0], "max": [4, 1]}}}
+        {
+            "name": "a",
+            "material": "steel",
+            "geometry": {"rectangle": {"min": [0, 0], "max": [4, 1]}},
+        }
     ],
     "supports": [{"on": "a.left", "displacement": {"x": 0, "y": 0}}],
     "loads": [{"on": "a.top", "pressure": 1}],

@@ -1,7 +1,7 @@
 /* How large a next mesh the limits on elements, time and memory leave room for, judging by what the
  * last step cost. */
-#ifndef ABUT_ADAPT_BUDGET_H
-#define ABUT_ADAPT_BUDGET_H
+#ifndef ABUT_ADAPT_FORECAST_H
+#define ABUT_ADAPT_FORECAST_H
 
 #include "adapt/loop.h"
 
@@ -20,7 +20,7 @@ struct cost {
     double other_bytes; /* those that grow as the count does */
 };
 
-struct budget {
+struct forecast {
     const struct job *job; /* borrowed */
     double deadline;       /* by clock_seconds: steps are planned to end before it */
     double cutoff;         /* and are abandoned at this time */
@@ -30,18 +30,18 @@ struct budget {
 };
 
 /* `seconds` from now, or the job's own limit if that is less. Memory is not yet limited. */
-struct budget budget_start(const struct job *job, double seconds);
+struct forecast forecast_start(const struct job *job, double seconds);
 
 /* Sets the cost's bytes. The solution must still have its factor. */
-void budget_weigh(struct cost *cost, const struct solution *solution);
+void forecast_weigh(struct cost *cost, const struct solution *solution);
 
 /* For a step that starts at the time `now`. */
-struct room budget_room(const struct budget *budget, double now);
+struct room forecast_room(const struct forecast *forecast, double now);
 
 /* What the estimate and the output of such a mesh will take. */
-double budget_closing_seconds(const struct budget *budget, double count);
+double forecast_closing_seconds(const struct forecast *forecast, double count);
 
 /* Takes in that a mesh proved too large for a limit. */
-void budget_abandon(struct budget *budget, double count, enum loop_stop cap);
+void forecast_abandon(struct forecast *forecast, double count, enum loop_stop cap);
 
 #endif

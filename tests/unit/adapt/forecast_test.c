@@ -5,7 +5,7 @@
 
 #include <cmocka.h>
 
-#include "adapt/budget.h"
+#include "adapt/forecast.h"
 #include "adapt/headway.h"
 #include "base/clock.h"
 
@@ -13,18 +13,18 @@ static const struct job JOB = {
     .dim = 3, .degree = 2, .limits = {.max_elements = 1000000, .max_seconds = INFINITY}};
 
 /* A step of 1000 cells took 4 s and 100 MB. */
-static struct budget after_a_step(double seconds, double memory)
+static struct forecast after_a_step(double seconds, double memory)
 {
-    struct budget budget = budget_start(&JOB, seconds);
-    budget.memory = memory;
-    budget.last = (struct cost){1000, 1, 2, 1, 40e6, 60e6};
-    return budget;
+    struct forecast forecast = forecast_start(&JOB, seconds);
+    forecast.memory = memory;
+    forecast.last = (struct cost){1000, 1, 2, 1, 40e6, 60e6};
+    return forecast;
 }
 
 static double count_with(double seconds_left)
 {
-    struct budget budget = after_a_step(1e4, INFINITY);
-    struct room room = budget_room(&budget, budget.deadline - seconds_left);
+    struct forecast forecast = after_a_step(1e4, INFINITY);
+    struct room room = forecast_room(&forecast, forecast.deadline - seconds_left);
     assert_int_equal(room.cap, LOOP_MAX_SECONDS);
     return room.count;
 }
@@ -32,8 +32,8 @@ static double count_with(double seconds_left)
 static void without_limits_only_the_elements_count(void **state)
 {
     (void)state;
-    struct budget budget = after_a_step(INFINITY, INFINITY);
-    struct room room = budget_room(&budget, clock_seconds());
+    struct forecast forecast = after_a_step(INFINITY, INFINITY);
+    struct room room = forecast_room(&forecast, clock_seconds());
     assert_true(room.count == 1e6 && room.cap == LOOP_MAX_ELEMENTS);
 }
 
@@ -51,21 +51,21 @@ static void the_room_grows_more_slowly_than_the_time(void **state)
 static void the_tightest_limit_is_named(void **state)
 {
     (void)state;
-    struct budget budget = after_a_step(400, 100e6);
-    struct room room = budget_room(&budget, budget.deadline - 400);
+    struct forecast forecast = after_a_step(400, 100e6);
+    struct room room = forecast_room(&forecast, forecast.deadline - 400);
     assert_int_equal(room.cap, LOOP_MEMORY);
     assert_true(room.count > 800 && room.count < 1000);
-    assert_int_equal(budget_room(&budget, budget.deadline - 1).cap, LOOP_MAX_SECONDS);
+    assert_int_equal(forecast_room(&forecast, forecast.deadline - 1).cap, LOOP_MAX_SECONDS);
 }
 
 static void each_abandoned_mesh_leaves_less_room(void **state)
 {
     (void)state;
-    struct budget budget = after_a_step(INFINITY, INFINITY);
+    struct forecast forecast = after_a_step(INFINITY, INFINITY);
     double before = 5000;
     for (int i = 0; i < 3; i++) {
-        budget_abandon(&budget, 5000, LOOP_MEMORY);
-        struct room room = budget_room(&budget, 0);
+        forecast_abandon(&forecast, 5000, LOOP_MEMORY);
+        struct room room = forecast_room(&forecast, 0);
         assert_true(room.count < 0.9 * before && room.count > 0.5 * before);
         assert_int_equal(room.cap, LOOP_MEMORY);
         before = room.count;
@@ -76,8 +76,8 @@ static void the_cutoff_is_within_the_promise(void **state)
 {
     (void)state;
     for (int i = -3; i < 5; i++) {
-        struct budget budget = budget_start(&JOB, pow(10, i));
-        double grace = budget.cutoff - budget.deadline;
+        struct forecast forecast = forecast_start(&JOB, pow(10, i));
+        double grace = forecast.cutoff - forecast.deadline;
         assert_true(grace > 0 && grace < 0.1 * pow(10, i) + 1);
     }
 }

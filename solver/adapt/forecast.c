@@ -1,4 +1,4 @@
-#include "adapt/budget.h"
+#include "adapt/forecast.h"
 
 #include "base/clock.h"
 #include "solve/compliance.h"
@@ -19,11 +19,11 @@ static const double FACTOR_POWER[4] = {[2] = 1.1, [3] = 1.3};
 /* After a mesh is abandoned, the next has at most this share of its cells. */
 static const double RETREAT = 0.7;
 
-struct budget budget_start(const struct job *job, double seconds)
+struct forecast forecast_start(const struct job *job, double seconds)
 {
     seconds = fmin(seconds, job->limits.max_seconds);
     double deadline = clock_seconds() + seconds;
-    return (struct budget){
+    return (struct forecast){
         .job = job,
         .deadline = deadline,
         .cutoff = deadline + GRACE_SHARE * seconds + GRACE_SECONDS,
@@ -32,15 +32,16 @@ struct budget budget_start(const struct job *job, double seconds)
     };
 }
 
-void budget_weigh(struct cost *cost, const struct solution *solution)
+void forecast_weigh(struct cost *cost, const struct solution *solution)
 {
     const struct space *space = &solution->space;
     double blocks = (double)solution->stiffness.row_start[space->node_count];
     cost->factor_bytes = solution->factor.bytes;
     /* The stiffness is held twice: by blocks, and as the triangle that is factored. */
-    cost->other_bytes = 17.0 * space->dim * space->dim * blocks +
-                        compliance_bytes(&solution->mortar, &solution->factor, COMPLIANCE_IMPLICIT) +
-                        estimate_bytes(space->dim, space->degree, space->mesh->cell_count);
+    cost->other_bytes =
+        17.0 * space->dim * space->dim * blocks +
+        compliance_bytes(&solution->mortar, &solution->factor, COMPLIANCE_IMPLICIT) +
+        estimate_bytes(space->dim, space->degree, space->mesh->cell_count);
 }
 
 /* The g at which linear g + steep g^power is the allowance. Newton's method from above. */
@@ -62,25 +63,26 @@ static struct room tighter(struct room room, double count, enum loop_stop cap)
     return count < room.count ? (struct room){count, cap} : room;
 }
 
-struct room budget_room(const struct budget *budget, double now)
+struct room forecast_room(const struct forecast *forecast, double now)
 {
-    const struct cost *last = &budget->last;
-    int dim = budget->job->dim;
-    double in_time = growth_within(TIME_SHARE * (budget->deadline - now),
+    const struct cost *last = &forecast->last;
+    int dim = forecast->job->dim;
+    double in_time = growth_within(TIME_SHARE * (forecast->deadline - now),
                                    last->mesh_seconds + last->closing_seconds, last->solve_seconds,
                                    SOLVE_POWER[dim]);
-    double in_memory = growth_within(MEMORY_SHARE * budget->memory, last->other_bytes,
+    double in_memory = growth_within(MEMORY_SHARE * forecast->memory, last->other_bytes,
                                      last->factor_bytes, FACTOR_POWER[dim]);
-    struct room room = tighter(budget->ceiling, in_time * last->count, LOOP_MAX_SECONDS);
+    struct room room = tighter(forecast->ceiling, in_time * last->count, LOOP_MAX_SECONDS);
     return tighter(room, in_memory * last->count, LOOP_MEMORY);
 }
 
-double budget_closing_seconds(const struct budget *budget, double count)
+double forecast_closing_seconds(const struct forecast *forecast, double count)
 {
-    return budget->last.count > 0 ? budget->last.closing_seconds * count / budget->last.count : 0;
+    return forecast->last.count > 0 ? forecast->last.closing_seconds * count / forecast->last.count
+                                    : 0;
 }
 
-void budget_abandon(struct budget *budget, double count, enum loop_stop cap)
+void forecast_abandon(struct forecast *forecast, double count, enum loop_stop cap)
 {
-    budget->ceiling = (struct room){RETREAT * fmin(count, budget->ceiling.count), cap};
+    forecast->ceiling = (struct room){RETREAT * fmin(count, forecast->ceiling.count), cap};
 }
