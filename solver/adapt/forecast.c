@@ -5,8 +5,8 @@
 
 /* A job ends within a tenth past its limit, plus a second. Part of that is kept for starting the
  * process, writing the result and exiting. */
-static const double GRACE_SHARE = 0.07;
-static const double GRACE_SECONDS = 0.4;
+static const double GRACE_SHARE = 0.05;
+static const double GRACE_SECONDS = 0.15;
 
 /* Predictions are rough, so a step is planned to use only this share of what is left. */
 static const double TIME_SHARE = 0.8;

@@ -81,7 +81,8 @@ enum loop_stop pace_record(struct pace *pace, struct loop_step *step)
     if (pace->planned_count > 0) {
         /* Much of a miss is chance, and a short last stride misses less than a long one. */
         double miss = pace->error / pace->planned_error;
-        pace->error_bias = clamp(pow(miss, pace->aims_at_target ? 0.5 : 0.7), 0.95, 1.2);
+        double least = job->dim == 3 ? 0.9 : 0.95; /* solids come out finer than planned */
+        pace->error_bias = clamp(pow(miss, pace->aims_at_target ? 0.5 : 0.7), least, 1.2);
         pace->count_bias = clamp(pace->count / pace->planned_count, 0.7, 2);
     }
     if (job->target_accuracy <= 0) {

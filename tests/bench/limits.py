@@ -27,8 +27,8 @@ PLANE: Job = {
 
 JOBS: dict[str, Job] = {
     "plane, adapted": PLANE | {"target_accuracy": 1e-5, "mesh": {"degree": 1}},
-    "plate, adapted": dragged_plate(20, 40) | {"target_accuracy": 1e-3},
-    "plate, too fine a size": dragged_plate(20, 1.5),
+    "plate, adapted": dragged_plate(20, 40, 0.5) | {"target_accuracy": 1e-3},
+    "plate, too fine a size": dragged_plate(20, 1.5, 0.5),
     "sheets, bisected": three_sheets()
     | {"target_accuracy": 1e-3, "mesh": {"size": 30}, "method": {"adaptation": "bisect"}},
 }
