@@ -16,6 +16,10 @@ static const double MEMORY_SHARE = 0.9;
 static const double SOLVE_POWER[4] = {[2] = 1.2, [3] = 1.5};
 static const double FACTOR_POWER[4] = {[2] = 1.1, [3] = 1.3};
 
+/* Grading a solid's mesh moves its cells into the contacts, which makes the solve about this much
+ * slower for the same count. */
+static const double GRADING = 3;
+
 /* After a mesh is abandoned, the next has at most this share of its cells. */
 static const double RETREAT = 0.7;
 
@@ -67,9 +71,10 @@ struct room forecast_room(const struct forecast *forecast, double now)
 {
     const struct cost *last = &forecast->last;
     int dim = forecast->job->dim;
-    double in_time = growth_within(TIME_SHARE * (forecast->deadline - now),
-                                   last->mesh_seconds + last->closing_seconds, last->solve_seconds,
-                                   SOLVE_POWER[dim]);
+    double solve = last->solve_seconds * (last->before_grading && dim == 3 ? GRADING : 1);
+    double in_time =
+        growth_within(TIME_SHARE * (forecast->deadline - now),
+                      last->mesh_seconds + last->closing_seconds, solve, SOLVE_POWER[dim]);
     double in_memory = growth_within(MEMORY_SHARE * forecast->memory, last->other_bytes,
                                      last->factor_bytes, FACTOR_POWER[dim]);
     struct room room = tighter(forecast->ceiling, in_time * last->count, LOOP_MAX_SECONDS);

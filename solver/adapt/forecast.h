@@ -17,7 +17,8 @@ struct cost {
     double solve_seconds;
     double closing_seconds; /* the estimate and the output */
     double factor_bytes;
-    double other_bytes; /* those that grow as the count does */
+    double other_bytes;  /* those that grow as the count does */
+    bool before_grading; /* its mesh is even, and the next will be graded toward the contacts */
 };
 
 struct forecast {

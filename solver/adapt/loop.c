@@ -202,6 +202,9 @@ static bool finish_step(struct loop *loop, enum loop_stop *stop, struct error *e
     if (*stop == LOOP_RUNNING && clock_seconds() >= loop->forecast.deadline) {
         *stop = LOOP_MAX_SECONDS;
     }
+    loop->forecast.last.before_grading = level->step.index == 0 && loop->job->contact_count > 0 &&
+                                         adaptation->method != &adaptation_approach &&
+                                         adaptation->method != &adaptation_uniform;
     level->step.stop = *stop;
     double started = clock_seconds();
     bool ok = loop->options->on_step(loop->options->context, &level->step, error);

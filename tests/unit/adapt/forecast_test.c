@@ -17,7 +17,7 @@ static struct forecast after_a_step(double seconds, double memory)
 {
     struct forecast forecast = forecast_start(&JOB, seconds);
     forecast.memory = memory;
-    forecast.last = (struct cost){1000, 1, 2, 1, 40e6, 60e6};
+    forecast.last = (struct cost){1000, 1, 2, 1, 40e6, 60e6, false};
     return forecast;
 }
 
