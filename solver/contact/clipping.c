@@ -6,6 +6,10 @@
  * a curve, faces opposed by less than the second cosine pair only where they are close. */
 static const double FACING = 1e-6;
 static const double FACING_WELL = 0.15;
+/* A facet leans off its surface by less than the first cosine. A curved surface that faces by less
+ * than the second runs along the direction, within the accuracy of a fitted shape. */
+static const double LEANING = 0.5;
+static const double GRAZING = 1e-3;
 
 /* Normals opposed by a cosine this near 1 are parallel. */
 static const double PARALLEL = 1e-10;
@@ -121,6 +125,19 @@ static bool are_close(const struct space *space, index_t a, index_t b)
     return box_gap(boxes[0], boxes[1]) < 0.1 * fmin(box_diagonal(boxes[0]), box_diagonal(boxes[1]));
 }
 
+/* The facets of a bore lean towards the end of a shaft in it, though the bore itself does not. */
+static bool only_facet_faces(const struct space *space, index_t face,
+                             const struct face_geometry *geometry, vec direction)
+{
+    if (form_of(space, face) != SHAPE_CURVED ||
+        vec_dot(geometry->chord.normal, direction) > LEANING) {
+        return false;
+    }
+    vec middle = face_position(geometry, basis_centroid(space->dim - 1));
+    vec normal = shape_project(space->shape, space->face_surface[face], middle).normal;
+    return vec_dot(normal, direction) < GRAZING;
+}
+
 static void pair_faces(void *context, index_t item)
 {
     const struct search *search = context;
@@ -152,7 +169,7 @@ static void pair_faces(void *context, index_t item)
         }
         polygon = polygon_clip(&polygon, values);
     }
-    if (!(polygon_share(&polygon) > 0)) {
+    if (!(polygon_share(&polygon) > 0) || only_facet_faces(space, item, &other, piece->direction)) {
         return;
     }
     index_t first = pairing->piece_count;
@@ -199,8 +216,9 @@ static void choose_direction(struct search *search)
         struct face_geometry flat = face_get(space, nearest);
         vec away = vec_sub(origin, face_position(&flat, face_nearest(&flat, origin)));
         vec normal = shape_project(space->shape, space->face_surface[nearest], origin).normal;
-        piece->fixed = vec_dot(normal, piece->direction) > 0.5 ||
-                       fabs(vec_dot(away, normal)) > 0.99 * vec_norm(away);
+        double facing = vec_dot(normal, piece->direction);
+        piece->fixed = facing > 0.5 ||
+                       (facing > GRAZING && fabs(vec_dot(away, normal)) > 0.99 * vec_norm(away));
         piece->direction = piece->fixed ? normal : piece->direction;
     }
 }
@@ -245,7 +263,8 @@ void clip_to_body(const struct clipping *clipping, index_t face)
     search.straight = is_straight(space, face, &search.face);
     search.ray.origin = face_position(&search.face, basis_centroid(space->dim - 1));
     choose_direction(&search);
-    if (vec_dot(search.face.chord.normal, search.piece.direction) > -FACING) {
+    if (vec_dot(search.face.chord.normal, search.piece.direction) > -FACING ||
+        only_facet_faces(space, face, &search.face, vec_scale(-1, search.piece.direction))) {
         return;
     }
     aim_search(&search);

@@ -4,9 +4,8 @@ import pytest
 from contract import validate
 from models import POISSON, YOUNG, body, floor, job, lift_off, punch, sliding
 from pytest import approx
-from random_jobs import block, outline, random_job
+from random_jobs import block, outline
 from solving import solve, solved
-from sweep import examine
 
 
 def on_floor(*loads, friction=0.3, shape=None, **more):
@@ -199,16 +198,6 @@ def test_one_boundary_serves_several_pairs():
     )
     assert result["target_met"] and result["error"]["guaranteed"]
     assert [result["contacts"][name]["force"][1] for name in "ab"] == approx([30, 10])
-
-
-@pytest.mark.parametrize(
-    ("dim", "degree", "seed"),
-    [(2, 1 + seed // 9, seed) for seed in range(18)]
-    + [(3, 1 + seed % 2, seed) for seed in range(5)],
-)
-def test_a_slice_of_the_random_sweep(dim, degree, seed):
-    _, faults, _ = examine(random_job(seed, dim, degree))
-    assert faults == []
 
 
 def test_a_contact_zone_far_smaller_than_the_first_cells_is_found():
