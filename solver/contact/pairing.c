@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "contact/clipping.h"
+#include "contact/direction.h"
 
 /* How well a side would carry the traction, judged where the gap is narrowest. */
 struct merit {
@@ -106,42 +107,12 @@ static int lowest_boundary(struct job_selection selection)
     return lowest;
 }
 
-/* The normal of a side whose faces are all flat and parallel, else zero. */
-static vec common_normal(const struct space *space, index_list faces, double *area)
-{
-    vec first = {{0}};
-    for (index_t k = 0; k < faces.count; k++) {
-        index_t surface = space->face_surface[faces.items[k]];
-        struct face_plane chord = face_get(space, faces.items[k]).chord;
-        vec normal = shape_project(space->shape, surface, chord.corners[0]).normal;
-        first = k == 0 ? normal : first;
-        if (shape_form(space->shape, surface) != SHAPE_FLAT || vec_distance(normal, first) > 1e-7) {
-            return (vec){{0}};
-        }
-        *area += chord.area;
-    }
-    return first;
-}
-
-/* The direction of pressure on the first side, from the geometry alone: that of a plane side, or of
- * the larger of two. Zero if neither is plane. */
-static vec common_direction(const struct space *space, const struct face_index sides[2])
-{
-    double areas[2] = {0};
-    vec first = vec_scale(-1, common_normal(space, sides[0].faces, &areas[0]));
-    vec second = common_normal(space, sides[1].faces, &areas[1]);
-    if (vec_is_zero(first) || vec_is_zero(second) || fabs(areas[0] - areas[1]) < 1e-9 * areas[0]) {
-        return vec_unit(vec_add(first, second));
-    }
-    return areas[0] > areas[1] ? first : second;
-}
-
 static void pair_bodies(struct clipping clipping, const struct face_index sides[2])
 {
     struct pairing *pairing = clipping.pairing;
     const struct job_contact *contact = &pairing->space->job->contacts[clipping.contact];
     int preferred = lowest_boundary(contact->sides[1].on) < lowest_boundary(contact->sides[0].on);
-    vec direction = common_direction(pairing->space, sides);
+    vec direction = direction_of_contact(pairing->space, sides);
     index_t starts[2];
     struct merit merits[2];
     for (int turn = 0; turn < 2; turn++) {

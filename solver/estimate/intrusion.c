@@ -6,6 +6,12 @@
  * bodies' largest is put down to those. */
 static const double SECOND_ORDER = 0.05;
 
+/* As a share of the model's size. */
+static const double SHORT_SLIP = 0.005;
+
+/* Faces are looked at this share of the way from each corner to their middle. */
+static const double INSET = 0.03;
+
 /* Off every axis and diagonal, so that rays miss the edges of regular meshes. */
 static const vec ASKEW = {{0.0731, 0.0417, 0.0563}};
 
@@ -84,20 +90,57 @@ static bool prepare(struct finder *finder)
     return boxtree_build(&finder->tree, &finder->scratch, &items);
 }
 
+/* Beside the edge of a punch the surface rises steeply, and slips under it. The linear theory then
+ * overlaps, by no more than the slip and no further from the closed contact. */
+static bool is_beside_short_slip(const struct finder *finder, const struct intrusion *intrusion)
+{
+    const struct space *space = finder->space;
+    const struct pairing *pairing = &finder->solution->pairing;
+    double inset = INSET * box_diagonal(space_face_box(space, finder->face));
+    for (index_t k = 0; intrusion->host >= 0 && k < pairing->piece_count; k++) {
+        const struct piece *piece = &pairing->pieces[k];
+        int own = space_face_body(space, piece->face);
+        int far = piece->other < 0 ? -1 : space_face_body(space, piece->other);
+        bool joins = (own == intrusion->body && far == intrusion->host) ||
+                     (own == intrusion->host && far == intrusion->body);
+        for (int corner = 0; joins && corner < space->dim; corner++) {
+            struct contact_point point;
+            vec slip;
+            piece_point(pairing, piece, BARY_CORNERS[corner], &point);
+            double gap = contact_point_gap(&point, finder->displacement, &slip);
+            double length = vec_norm(slip);
+            if (fmax(intrusion->depth, fabs(gap)) < length && length < SHORT_SLIP * space->extent &&
+                vec_distance(point.position, intrusion->at) <
+                    2 * length + fabs(point.drawn_gap) + inset) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+/* Keeps the deepest of each pair. */
 static void record(struct finder *finder, struct intrusion intrusion)
 {
     intrusion_list *found = finder->found;
-    for (struct intrusion *known = found->items;
-         found->count > 0 && known < found->items + found->count; known++) {
+    struct intrusion *same = NULL;
+    for (index_t i = 0; i < found->count; i++) {
+        struct intrusion *known = &found->items[i];
         bool same_pair = (known->body == intrusion.body && known->host == intrusion.host) ||
                          (known->body == intrusion.host && known->host == intrusion.body);
         if (same_pair && known->obstacle == intrusion.obstacle &&
             known->contact == intrusion.contact) {
-            *known = intrusion.depth > known->depth ? intrusion : *known;
-            return;
+            same = known;
         }
     }
-    LIST_ADD(finder->pool, *found, intrusion);
+    if ((same && same->depth >= intrusion.depth) || is_beside_short_slip(finder, &intrusion)) {
+        return;
+    }
+    if (same) {
+        *same = intrusion;
+    } else {
+        LIST_ADD(finder->pool, *found, intrusion);
+    }
 }
 
 /* How far the true surface is from a point of a face. */
@@ -264,7 +307,7 @@ bool intrusion_find(const struct solution *solution, const vec *displacement, st
         /* Near each corner, where a tip enters first. */
         for (int corner = 0; corner < space->dim; corner++) {
             look_at(&finder, place,
-                    bary_compose(1, (bary){{0.97, 0.03}},
+                    bary_compose(1, (bary){{1 - INSET, INSET}},
                                  (bary[]){BARY_CORNERS[corner], basis_centroid(space->dim - 1)}));
         }
     }

@@ -76,6 +76,18 @@ def closing_fork():
     )
 
 
+def into_a_wall():
+    """A brick slides on its seat, by very little, into a wall that no contact lists."""
+    seat = outline((0, -3, "bottom"), (14, -3), (14, 5), (10, 5), (10, 0, "seat"), (0, 0))
+    return job(
+        "plane_stress",
+        body("brick", block(2, 0, 10, 4)),
+        body("base", seat),
+        supports=[held("base.bottom"), held("brick.top", 0.01, -0.002)],
+        contacts=[{"name": "c", "between": ["brick.bottom", "base.seat"]}],
+    )
+
+
 PROVOKED = [
     ("unloaded", True, pressed(0)),
     ("large_strain", False, pressed(0.08 * STEEL["E"])),
@@ -94,6 +106,7 @@ PROVOKED = [
     ("penetration", True, over_a_step(3, -0.9, contacts=TREADS)),
     ("undeclared_overlap", True, over_a_step(3, -0.9)),
     ("undeclared_overlap", True, closing_fork()),
+    ("undeclared_overlap", True, into_a_wall()),
     ("undeclared_overlap", False, over_a_step(0, 0.5, obstacles=[CEILING])),
 ]
 
@@ -120,6 +133,19 @@ def test_a_plain_job_has_no_flag(sound):
     assert solved(sound)["flags"] == []
 
 
-@pytest.mark.parametrize("sound", [punch(target_accuracy=0.01), lift_off(target_accuracy=0.01)])
+def sunk_punch():
+    """The pad's surface slips under the punch's edge, which is no fault of the job."""
+    return job(
+        "plane_stress",
+        body("punch", block(0, 0, 10, 6)),
+        body("pad", block(0, -15, 30, 0), "soft"),
+        supports=[held("punch.top", y=-0.2), held("pad.bottom"), sliding("punch.left", "pad.left")],
+        contacts=[{"name": "c", "between": ["punch.bottom", "pad.top"]}],
+        materials={"steel": STEEL, "soft": {"E": 2000, "nu": 0.1}},
+        target_accuracy=0.01,
+    )
+
+
+@pytest.mark.parametrize("sound", [sunk_punch(), lift_off(target_accuracy=0.01)])
 def test_a_sound_job_with_corners_is_not_suspect(sound):
     assert [flag for flag in solved(sound)["flags"] if flag["severity"] == "suspect"] == []

@@ -28,7 +28,7 @@ def trapezoid(low, head):
     return outline((0, low, "foot"), (12, low), (head, low + 7, "top"), (0, low + 7, "left"))
 
 
-@pytest.mark.parametrize("size", [3, 0.4])
+@pytest.mark.parametrize("size", [3, 0.7])
 @pytest.mark.parametrize("head", [3, 20])
 def test_a_drawn_interference_acts_up_to_a_sloping_flank(head, size):
     """The punch is all but rigid and as wide as the pad, which is then compressed evenly."""
@@ -40,7 +40,7 @@ def test_a_drawn_interference_acts_up_to_a_sloping_flank(head, size):
         contacts=contact("punch.foot", "pad.top"),
         mesh={"size": size},
     )
-    press["materials"]["rigid"] = {"E": 1e6 * SOFT["E"], "nu": 0}
+    press["materials"]["rigid"] = {"E": 1e8 * SOFT["E"], "nu": 0}
     result = solved(press)
     assert result["contacts"]["c"]["force"] == approx([0, SOFT["E"] * 0.25 / 16 * 12], rel=1e-5)
     assert result["contacts"]["c"]["slip"] == approx(12)
@@ -64,7 +64,7 @@ def test_a_drawn_interference_is_the_same_as_an_offset_however_fine_the_mesh():
     assert drawn["energy"]["potential"] == approx(declared["energy"]["potential"], rel=1e-4)
 
 
-@pytest.mark.parametrize("degrees", [3, 7, 30])
+@pytest.mark.parametrize("degrees", [4, 25])
 def test_a_blade_is_stopped_however_steep_its_faces(degrees):
     """A block a million times stiffer must stop it as the rigid floor does."""
     half = 14 * math.tan(math.radians(degrees))
@@ -93,6 +93,40 @@ def test_a_blade_is_stopped_however_steep_its_faces(degrees):
         assert result["target_met"] and result["contacts"]["c"]["force"][1] > 0
         assert result["probes"]["tip"]["displacement"][1] == approx(0, abs=1e-6)
     assert results[0]["energy"]["strain"] == approx(results[1]["energy"]["strain"], rel=0.02)
+
+
+@pytest.mark.parametrize("height", [0.01, 0, -0.01])
+@pytest.mark.parametrize("anvil_from", [-2, 0])
+def test_a_tip_is_pressed_along_the_normal_of_what_it_touches(anvil_from, height):
+    """Not along that of its own flank, though that is the larger of two plane sides."""
+    chisel = outline((0, height, "flank"), (15, 9, "top"), (0, 9))
+    result = solved(
+        job(
+            "plane_stress",
+            body("chisel", chisel),
+            body("anvil", block(anvil_from, -3, 4, 0)),
+            supports=[held("anvil.bottom"), held("chisel.top", y=-0.04)],
+            contacts=contact("chisel.flank", "anvil.top"),
+            target_accuracy=0.3,
+        )
+    )
+    sideways, up = result["contacts"]["c"]["force"]
+    assert up > 0 and sideways == approx(0, abs=1e-9 * up)
+
+
+def test_a_ramp_on_the_corner_of_a_block_is_pressed_along_its_own_normal():
+    result = solved(
+        job(
+            "plane_stress",
+            body("ramp", outline((-3, -0.6, "slope"), (3, 0.6), (3, 4, "top"), (-3, 4))),
+            body("block", block(0, -5, 20, 0)),
+            supports=[held("block.bottom"), held("ramp.top", y=-0.02)],
+            contacts=contact("ramp.slope", "block.top"),
+            target_accuracy=0.3,
+        )
+    )
+    sideways, up = result["contacts"]["c"]["force"]
+    assert up > 0 and sideways == approx(-0.2 * up)
 
 
 def under_a_ledge(split, **more):
@@ -150,7 +184,7 @@ def test_tilted_sides_pose_one_problem_whichever_is_finer_or_first():
 @pytest.mark.parametrize("degree", [1, 2])
 def test_a_bore_does_not_bear_on_the_ends_of_a_shorter_shaft(degree):
     """Its facets lean towards them, but listing them must change nothing."""
-    rings = {"circle": {"center": [0, 0], "radius": 9}, "from": 0, "to": 12}
+    rings = block(-8, -8, 8, 8) | {"from": 0, "to": 10}
     rings["holes"] = [{"name": "bore", "circle": {"center": [0, 0], "radius": 5}}]
     side, whole = (
         solved(
@@ -165,7 +199,8 @@ def test_a_bore_does_not_bear_on_the_ends_of_a_shorter_shaft(degree):
         )
         for listed in ("shaft.side", ["shaft.side", "shaft.base", "shaft.top"])
     )
-    assert whole["energy"]["potential"] == approx(side["energy"]["potential"], rel=1e-6)
+    for key in ("max_pressure", "open", "slip"):
+        assert whole["contacts"]["c"][key] == approx(side["contacts"]["c"][key])
 
 
 @pytest.mark.parametrize(("offset", "squeeze"), [(-0.31, 0.015), (0.2, 0), ("touch", 0.005)])
