@@ -2,7 +2,8 @@
 
 #include "fem/face.h"
 
-/* Unit normals, lengths over the model's, and areas over each other that are this near are equal. */
+/* Unit normals, lengths over the model's, and areas over each other that are this near are equal.
+ */
 static const double ALIKE = 1e-7;
 
 struct side {

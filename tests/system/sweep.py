@@ -8,6 +8,7 @@ import itertools
 import json
 import re
 import statistics
+import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
@@ -15,6 +16,15 @@ from typing import NamedTuple
 from families import GROUPS, random_job
 from random_jobs import swapped
 from solving import solve
+
+PATIENCE = 180  # seconds; a job takes a few
+
+
+def attempt(job):
+    try:
+        return solve(job, "--threads", "1", patience=PATIENCE)
+    except subprocess.TimeoutExpired:
+        return {"error": {"code": "timeout", "message": f"no result in {PATIENCE} s"}}
 
 
 def bracket(result):
@@ -34,11 +44,9 @@ def result_faults(result):
         return
     if result["stopped_by"] not in ("target", "single_solve", "max_elements"):
         yield f"stopped by {result['stopped_by']}: {result['warnings'][0]}"
-    first = result["steps"][0]
-    grown = result["mesh"]["elements"] > 4 * first["elements"]
-    if result["target_met"] is False and grown and error["relative"] > 0.9 * first["error"]:
-        yield "stalled: four times the elements gained less than a tenth"
     errors = [step["error"] for step in result["steps"]]
+    if result["target_met"] is False and error["relative"] > 0.9 * errors[0]:
+        yield "stalled: the target is missed, and finer meshes gained less than a tenth"
     for before, after in itertools.pairwise(errors):
         if after > 5 * max(before, result["target_accuracy"]):
             yield f"a new mesh lost ground: the error rose from {before:.2%} to {after:.2%}"
@@ -89,13 +97,13 @@ def examine(group, seed, planted=0):
     """A job with a bracket is solved again as its twin, with the sides swapped, and on its first mesh
     at both degrees. `planted` is a fault: the first solve is that much too stiff."""
     job = random_job(group, seed)
-    result = solve(stiffened(job, planted))
+    result = attempt(stiffened(job, planted))
     faults = list(result_faults(result))
     if not is_comparable(result):
         return Verdict(result, faults)
     single = {key: job[key] for key in job.keys() - {"target_accuracy", "checks"}}
-    others = [solve(single | {"mesh": {"degree": degree}}) for degree in (1, 2)]
-    others.append(solve(swapped(random_job(group, seed, twin=True))))
+    others = [attempt(single | {"mesh": {"degree": degree}}) for degree in (1, 2)]
+    others.append(attempt(swapped(random_job(group, seed, twin=True))))
     for name, other in zip(("degree 1", "degree 2", "twin"), others, strict=True):
         faults += [f"{name}: {fault}" for fault in result_faults(other)]
     faults += disagreement([result, *others])

@@ -57,7 +57,9 @@ def test_a_generated_mesh_in_other_terms_agrees_within_the_target():
     assert_alike(solved(job), other, 1e-3, 1e6, 0.7, tolerance=1e-3)
 
 
-@pytest.mark.parametrize("job", [fixed_meshes(2), punch(target_accuracy=0.01), random_job("2d-linear", 4)])
+@pytest.mark.parametrize(
+    "job", [fixed_meshes(2), punch(target_accuracy=0.01), random_job("2d-linear", 4)]
+)
 def test_the_order_of_the_sides_changes_only_the_sign(job):
     result, other = solved(job), solved(swapped(job))
     assert other["error"] == result["error"]

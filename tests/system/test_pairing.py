@@ -231,7 +231,10 @@ def hovering_roller(**closing):
 
 
 def test_touch_closes_the_narrowest_gap_and_keeps_the_shape():
-    result, by_number = solved(hovering_roller(offset="touch")), solved(hovering_roller(offset=-0.4))
+    result, by_number = (
+        solved(hovering_roller(offset="touch")),
+        solved(hovering_roller(offset=-0.4)),
+    )
     hertz = math.sqrt(300 * YOUNG / (1 - POISSON**2) / (math.pi * 8))
     assert result["contacts"]["c"]["max_pressure"] == approx(hertz, rel=0.015)
     assert result["energy"]["potential"] == approx(by_number["energy"]["potential"], rel=1e-4)
