@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import Any
 
 import numpy as np
-from uniform import Cells, Job, Points
+from uniform import PROBLEMS, Cells, Job, Points, uniform_mesh
 
 STEEL = {"E": 210000, "nu": 0.3}
 ALUMINIUM = {"E": 71000, "nu": 0.33}
@@ -64,7 +64,11 @@ ASSEMBLIES = {
         Part("LUG", ALUMINIUM, 10),
         Part("PIN", STEEL, 10),
         0.2,
-        [Hold("LUG", (0, -50), 0), Hold("PIN", (2, 10), 0, 0.05), *symmetric(["LUG", "PIN"], [1, 2])],
+        [
+            Hold("LUG", (0, -50), 0),
+            Hold("PIN", (2, 10), 0, 0.05),
+            *symmetric(["LUG", "PIN"], [1, 2]),
+        ],
     ),
 }
 
@@ -205,9 +209,45 @@ def three_sheets() -> Job:
     }
 
 
-def dragged_plate(thickness: float, size: float) -> Job:
-    """A plate that floats on a fixed one, pressed and dragged so that part of it slips."""
+def dragged_plate(thickness: float, size: float, drag: float) -> Job:
+    """A plate that floats on a fixed one, pressed, and dragged by that share of its friction limit."""
     return stack(2, (100, 100, thickness), size) | {
         "supports": [{"on": "s0.zmin", "displacement": dict.fromkeys("xyz", 0)}],
-        "loads": [{"on": "s1.zmax", "pressure": 10}, {"on": "s1.xmax", "force": [10000, 0, 0]}],
+        "loads": [
+            {"on": "s1.zmax", "pressure": 10},
+            {"on": "s1.xmax", "force": [20000 * drag, 0, 0]},
+        ],
+    }
+
+
+def two_squares(n: int) -> Job:
+    """In the plane, one square pressed and pushed along another, on given meshes of n boxes a side."""
+    side = PROBLEMS["long-bar"].side
+    points, cells = uniform_mesh(PROBLEMS["long-bar"], n)
+
+    def level(y: float) -> Job:
+        return {"within": {"min": [0, y], "max": [side, y]}}
+
+    return {
+        "model": "plane_strain",
+        "materials": {"steel": STEEL},
+        "bodies": [
+            {
+                "name": name,
+                "material": "steel",
+                "geometry": {
+                    "mesh": {
+                        "nodes": (points + np.array([0, base])).tolist(),
+                        "cells": cells.tolist(),
+                    }
+                },
+                "boundaries": {"bottom": level(base), "top": level(base + side)},
+            }
+            for name, base in (("lower", 0), ("upper", side))
+        ],
+        "supports": [
+            {"on": "lower.bottom", "displacement": {"x": 0, "y": 0}},
+            {"on": "upper.top", "displacement": {"x": 0.02, "y": -0.02}},
+        ],
+        "contacts": [{"name": "c", "between": ["lower.top", "upper.bottom"], "friction": 0.2}],
     }
