@@ -351,44 +351,35 @@ HOT_LOOP_PART void tied_moment(struct split_sizes sizes, const struct split *spl
     *moment = sums[0] + sums[1] + sums[2];
 }
 
-/* free = F^-T (F^-1 free - push), in one pass over F^-1, three rows at a time. */
+/* free = F^-T (F^-1 free - push), in one pass over F^-1, three rows at a time. The sums are in
+ * double precision, since conjugate gradients magnify any rounding that is not linear. */
 HOT_LOOP_PART void apply_inverse(struct split_sizes sizes, const float_lanes *inverse,
-                                 const float_lanes *push, lanes *free)
+                                 const lanes *push, lanes *free)
 {
-    float_lanes work[SPLIT_MOMENTS_MAX];
-    float_lanes answer[SPLIT_MOMENTS_MAX];
-    for (int i = 0; i < sizes.free; i++) {
-        work[i] = __builtin_convertvector(free[i], float_lanes);
-    }
+    lanes answer[SPLIT_MOMENTS_MAX];
     for (int i = 0; i < sizes.free; i += 3) {
         const float_lanes *a = &inverse[row_start(i)];
         const float_lanes *b = &a[i + 1];
         const float_lanes *c = &b[i + 2];
-        float_lanes sums[6] = {a[i] * work[i], b[i] * work[i] + b[i + 1] * work[i + 1],
-                               c[i] * work[i] + c[i + 1] * work[i + 1] + c[i + 2] * work[i + 2]};
-        for (int j = 0; j < i; j += 3) {
-            sums[0] += a[j] * work[j];
-            sums[1] += b[j] * work[j];
-            sums[2] += c[j] * work[j];
-            sums[3] += a[j + 1] * work[j + 1] + a[j + 2] * work[j + 2];
-            sums[4] += b[j + 1] * work[j + 1] + b[j + 2] * work[j + 2];
-            sums[5] += c[j + 1] * work[j + 1] + c[j + 2] * work[j + 2];
+        lanes x = WIDEN(a[i]) * free[i] - push[i];
+        lanes y = WIDEN(b[i]) * free[i] + WIDEN(b[i + 1]) * free[i + 1] - push[i + 1];
+        lanes z = WIDEN(c[i]) * free[i] + WIDEN(c[i + 1]) * free[i + 1] +
+                  WIDEN(c[i + 2]) * free[i + 2] - push[i + 2];
+        for (int j = 0; j < i; j++) {
+            x += WIDEN(a[j]) * free[j];
+            y += WIDEN(b[j]) * free[j];
+            z += WIDEN(c[j]) * free[j];
         }
-        float_lanes x = sums[0] + sums[3] - push[i];
-        float_lanes y = sums[1] + sums[4] - push[i + 1];
-        float_lanes z = sums[2] + sums[5] - push[i + 2];
         for (int j = 0; j < i; j++) {
             __builtin_prefetch(&c[3 * j + AHEAD]);
             __builtin_prefetch(&c[3 * j + AHEAD + 2]);
-            answer[j] += a[j] * x + b[j] * y + c[j] * z;
+            answer[j] += WIDEN(a[j]) * x + WIDEN(b[j]) * y + WIDEN(c[j]) * z;
         }
-        answer[i] = a[i] * x + b[i] * y + c[i] * z;
-        answer[i + 1] = b[i + 1] * y + c[i + 1] * z;
-        answer[i + 2] = c[i + 2] * z;
+        answer[i] = WIDEN(a[i]) * x + WIDEN(b[i]) * y + WIDEN(c[i]) * z;
+        answer[i + 1] = WIDEN(b[i + 1]) * y + WIDEN(c[i + 1]) * z;
+        answer[i + 2] = WIDEN(c[i + 2]) * z;
     }
-    for (int i = 0; i < sizes.free; i++) {
-        free[i] = WIDEN(answer[i]);
-    }
+    memcpy(free, answer, (size_t)sizes.free * sizeof *free);
 }
 
 HOT_LOOP_PART void respond_sized(struct split_sizes sizes, const struct batch *batch,
@@ -398,14 +389,14 @@ HOT_LOOP_PART void respond_sized(struct split_sizes sizes, const struct batch *b
     const struct split *split = batch->split;
     lanes amounts[SPLIT_FIELDS_MAX];
     lanes *free = &amounts[sizes.bubbles];
-    float_lanes push[SPLIT_MOMENTS_MAX];
+    lanes push[SPLIT_MOMENTS_MAX];
     memset(push, 0, (size_t)sizes.free * sizeof *push);
     for (int axis = 0; axis < dim; axis++) {
         free[sizes.free + axis] = load ? load[axis] : (lanes){0};
         const float_lanes *row =
             &batch->factor[stored_row(sizes, sizes.bubbles + sizes.free + axis) + sizes.bubbles];
         for (int i = 0; load && i < sizes.free; i++) {
-            push[i] += row[i] * __builtin_convertvector(load[axis], float_lanes);
+            push[i] += WIDEN(row[i]) * load[axis];
         }
     }
     free_work(sizes, batch, values, free);

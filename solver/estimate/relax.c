@@ -157,17 +157,17 @@ HOT_LOOP_PART double step(const struct relaxer *relaxer, int n, index_t face)
         residual[i] = relaxer->residual[first + i] - relaxer->amount * relaxer->product[first + i];
     }
     /* The last vector of a row runs into the next, or into the block's spare room. */
-    float_lanes sums[(BLOCK_MAX + LANES - 1) / LANES] = {0};
+    lanes sums[(BLOCK_MAX + LANES - 1) / LANES] = {0};
 #pragma GCC unroll 18
     for (int j = 0; j < n; j++) {
 #pragma GCC unroll 3
         for (int i = 0; i < n; i += LANES) {
             float_lanes row;
             memcpy(&row, &inverse[j * n + i], sizeof row);
-            sums[i / LANES] += row * (float)residual[j];
+            sums[i / LANES] += __builtin_convertvector(row, lanes) * residual[j];
         }
     }
-    float solved[sizeof sums / (sizeof(float))];
+    double solved[sizeof sums / (sizeof(double))];
     memcpy(solved, sums, sizeof sums);
     double sum = 0;
 #pragma omp simd reduction(+ : sum)

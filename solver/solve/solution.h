@@ -40,9 +40,9 @@ struct solution_options {
     const struct warm_start *previous; /* a start for the iteration, or NULL */
     double deadline;                   /* see contact_iterate */
     int tightenings;                   /* see solvers_run */
-    double memory;      /* bytes that the process may reach; a solve that would pass them is
-                           out_of_memory */
-    enum compliance_form form; /* for tests; the default is the cheaper */
+    double memory;             /* bytes that the process may reach; a solve that would pass them is
+                                  out_of_memory */
+    enum compliance_form form; /* by default the cheaper */
     struct watch watch; /* a hard deadline, which ends the solve with timeout; and its progress */
 };
 

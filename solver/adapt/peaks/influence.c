@@ -1,7 +1,13 @@
 #include "adapt/peaks/influence.h"
 
+#include "solve/contact_sample.h"
+
 /* By kind of reading, for an exposure of 0 and of 1. docs/accuracy.md says how they were fitted. */
 static const double SCALES[2][2] = {{0.25, 1.2}, {0.26, 0.45}};
+
+/* Where sticking ends, the stress along the surface has a cusp like a square root, whose tip a cell
+ * misses by this many times more. */
+static const double CUSP = 4;
 
 /* A size's factor is trusted within these. */
 static const double FINEST = 0.2;
@@ -23,6 +29,38 @@ static void find_links(struct influence *influence, const struct solution *solut
                 size_t a = space_face_body(space, piece->face);
                 size_t b = space_face_body(space, piece->other);
                 influence->linked[a * count + b] = influence->linked[b * count + a] = true;
+            }
+        }
+    }
+}
+
+static bool sticks(const struct solution *solution, index_t index)
+{
+    const struct job_contact *contact =
+        &solution->space.job->contacts[solution->mortar.multipliers[index].contact];
+    struct contact_sample sample = contact_sample_at(solution, index);
+    return vec_norm(sample.shear) <
+           0.999 * (contact->friction * sample.pressure + contact->friction_limit);
+}
+
+static void find_cusps(struct influence *influence, const struct solution *solution)
+{
+    const struct space *space = &solution->space;
+    for (index_t k = 0; k < solution->pairing.piece_count; k++) {
+        const struct piece *piece = &solution->pairing.pieces[k];
+        int stuck = 0;
+        int loaded = 0;
+        for (int i = 0; i < space->face_size; i++) {
+            stuck += sticks(solution, piece->multipliers[i]);
+            loaded += vec_norm(contact_sample_at(solution, piece->multipliers[i]).shear) > 0;
+        }
+        for (int i = 0; stuck > 0 && stuck < loaded && i < space->dim * (1 + (piece->other >= 0));
+             i++) {
+            index_t node =
+                space_face_node(space, i < space->dim ? piece->face : piece->other, i % space->dim);
+            for (index_t at = space->node_cell_start[node]; at < space->node_cell_start[node + 1];
+                 at++) {
+                influence->cells[space->node_cells[at]].at_cusp = true;
             }
         }
     }
@@ -59,6 +97,7 @@ bool influence_create(struct influence *influence, struct pool *pool,
             solution->supports.face_frame[face] == 0;
     }
     find_links(influence, solution);
+    find_cusps(influence, solution);
     return true;
 }
 
@@ -73,10 +112,12 @@ double influence_exposure(const struct influence *influence, struct location loc
     return pow(fmin(weight, 1), 4);
 }
 
-static double scale_of(struct reading reading)
+static double scale_of(struct reading reading, const struct influence_cell *cell)
 {
     const double *ends = SCALES[reading.kind];
-    return ends[0] + reading.exposure * (ends[1] - ends[0]);
+    bool cusp = cell->at_cusp && reading.kind == READING_STRESS;
+    return (ends[0] + reading.exposure * (ends[1] - ends[0])) *
+           (1 + cusp * (CUSP - 1) * pow(reading.exposure, 2));
 }
 
 static double contribution(const struct influence *influence, struct reading reading, index_t index)
@@ -93,7 +134,7 @@ static double contribution(const struct influence *influence, struct reading rea
         (cell->size + fmax(vec_distance(cell->centre, reading.at) - 0.5 * cell->size, 0));
     /* A stiff material keeps its stress from a soft one. */
     double amount =
-        scale_of(reading) * cell->stress_error * fmin(2 * young / (young + cell->young), 1);
+        scale_of(reading, cell) * cell->stress_error * fmin(2 * young / (young + cell->young), 1);
     for (int i = 0; i < influence->space->degree + influence->space->dim; i++) {
         amount *= nearness;
     }
@@ -102,7 +143,7 @@ static double contribution(const struct influence *influence, struct reading rea
 
 double influence_local(const struct influence *influence, struct reading reading, index_t cell)
 {
-    return scale_of(reading) * influence->cells[cell].stress_error;
+    return scale_of(reading, &influence->cells[cell]) * influence->cells[cell].stress_error;
 }
 
 /* The cells' parts have either sign, so they add as squares. The stiffness of the whole is out by

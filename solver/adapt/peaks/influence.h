@@ -17,6 +17,7 @@ struct influence {
         double size;
         double young;
         double stress_error; /* root mean square */
+        bool at_cusp;        /* it touches a face on which sticking ends */
     } * cells;
     bool *on_surface; /* by vertex: on an outer face that no support holds */
     bool *linked;     /* by pair of bodies: they are one, or press on each other */

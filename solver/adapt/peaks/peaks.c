@@ -15,6 +15,8 @@ static const double LOADED = 0.02;
 /* The most that a cell which may hide a peak is refined in one step, and a zone's cells. */
 static const double FINEST = 0.25;
 static const double FINEST_ZONE = 0.1;
+/* A cusp yields slowly, and in a plane costs few cells. */
+static const double FINEST_CUSP = 0.06;
 
 static const double PEAK_EXPOSURE = 0.3; /* of one inside a body */
 
@@ -238,7 +240,8 @@ static void find_singular(struct finder *finder)
     }
     for (struct peak *peak = peaks->of; peak < peaks->of + peaks->count; peak++) {
         peak->source = peak->reading.at;
-        peak->singular = !finder->estimate->stress_free && peak->reading.value > finder->floor &&
+        peak->singular = !finder->estimate->stress_free &&
+                         peak->reading.value > 1e-3 * finder->floor &&
                          near_singular(finder, peak->reading);
     }
     for (int contact = 0; contact < finder->space->job->contact_count; contact++) {
@@ -284,10 +287,13 @@ static void weigh_rivals(struct finder *finder)
         double hidden = influence_local(&finder->peaks->influence, peak->reading, place->cell);
         double lead = peak->reading.value - place->value;
         peak->error = fmax(peak->error, hidden - lead);
+        bool cusp = finder->peaks->influence.cells[place->cell].at_cusp &&
+                    peak->reading.kind == READING_STRESS && finder->space->dim == 2;
         double factor = pow(AIM * (allowed(finder, peak) + lead) / (NEIGHBOURS * hidden),
-                            1.0 / finder->space->degree);
+                            cusp ? 1 : 1.0 / finder->space->degree);
         if (finder->refines && factor < 2.5) {
-            finder->factors[place->cell] = fmin(finder->factors[place->cell], fmax(factor, FINEST));
+            finder->factors[place->cell] =
+                fmin(finder->factors[place->cell], fmax(factor, cusp ? FINEST_CUSP : FINEST));
         }
     }
 }
