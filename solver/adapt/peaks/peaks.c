@@ -323,7 +323,8 @@ static void weigh_zones(struct finder *finder, const struct zones *zones, double
             continue;
         }
         struct peak *peak = &finder->peaks->of[space->job->body_count + zone->contact];
-        bool counts = !zone->singular && zone->force > 0.05 * finder->floor * zone->area;
+        bool counts =
+            !zone->singular && !peak->singular && zone->force > 0.05 * finder->floor * zone->area;
         peak->coarse_zone |= counts && !zone_is_resolved(zone, space->dim);
         for (int side = 0; side < 1 + (piece->other >= 0); side++) {
             limit_face(finder, side ? piece->other : piece->face, zone_size(zone, space->dim),
