@@ -4,8 +4,9 @@ import pytest
 from families import NARROW, PLANE, SOLID
 from sweep import examine
 
-SAMPLE = [(group, seed) for group in ("2d-linear", "2d") for seed in range(len(PLANE))]
-SAMPLE += [("3d" if seed in (1, 3) else "3d-linear", seed) for seed in range(len(SOLID))]
+SAMPLE = [("2d-linear", seed) for seed in range(len(PLANE))]
+SAMPLE += [("2d", 60 + seed) for seed in range(len(PLANE))]
+SAMPLE += [("3d" if seed in (0, 3) else "3d-linear", seed) for seed in range(len(SOLID))]
 
 
 @pytest.mark.parametrize(("group", "seed"), SAMPLE)
