@@ -3,6 +3,10 @@
 /* As a part of the model's size: a surface nearer than this to either face is that face's own. */
 static const double TOUCHING = 1e-6;
 
+/* As a part of the model's size: no interference is deeper. A line that leaves the back of one body
+ * can graze a curved face of the other, and so cross only one surface on its way there. */
+static const double DEEP = 0.02;
+
 /* A smaller share of a face is round-off. */
 static const double SLIVER = 1e-10;
 
@@ -71,7 +75,8 @@ static bool is_hidden(const struct screening *screening, const struct polygon *p
     struct sight sight = {
         screening, {origin, across, 1e-3, 1 - 1e-3, {{margin, margin, margin}}}, 0};
     ray_search(&sight.ray, &screening->surfaces->tree, cross_face, &sight);
-    return gap > 0 ? sight.crossed != 0 : sight.crossed == BOTH;
+    bool apart = gap > 0 || (!screening->piece->straight && -gap > DEEP * screening->space->extent);
+    return apart ? sight.crossed != 0 : sight.crossed == BOTH;
 }
 
 /* The search for a flat face that stands between some part of a straight polygon and its partner.
