@@ -281,7 +281,7 @@ static bool prepare(struct lifter *lifter)
     for (index_t i = 0; i < solution->pairing.piece_count; i++) {
         const struct piece *piece = &solution->pairing.pieces[i];
         /* Linear elements follow no curve, so all their pieces in contact sag. */
-        int halvings = space->degree == 1 ? space->dim - 1 : HALVINGS;
+        int halvings = space->degree == 1 && space->dim == 3 ? 2 : HALVINGS;
         if (!add_conditions(lifter, piece, BARY_CORNERS, halvings)) {
             return false;
         }
