@@ -33,6 +33,7 @@ static const struct strategy STRATEGIES[] = {
 enum {
     WARM_STRATEGIES = 2, /* a convex problem has a surer way than the rest */
     MEMORY_MAX = 8,
+    REFRESH_MAX = 2,
     ITERATION_MAX = 300
 };
 
@@ -52,6 +53,7 @@ struct newton {
     double *best;
     double travel;      /* of the gaps since they were computed, */
     double last_travel; /* and before that */
+    int refreshes;      /* of the gaps, at what seemed a solution */
     double area;
     double smoothing; /* a traction */
     double reach;     /* a length: a spring of smoothing / reach holds bodies that nothing loads */
@@ -127,6 +129,33 @@ static bool has_converged(struct newton *newton)
         misfit += imbalance[k] * imbalance[k] / newton->system.motion_scale[k];
     }
     return misfit <= allowed;
+}
+
+/* Long steps leave round-off in the gaps that follow them, so a solution is checked against fresh
+ * ones. Those are noisy too, hence the few tries. */
+static bool is_solved(struct newton *newton)
+{
+    const struct condensed *problem = newton->problem;
+    int size = problem->size;
+    if (!has_converged(newton)) {
+        return false;
+    }
+    if (newton->refreshes == REFRESH_MAX) {
+        return true;
+    }
+    condensed_gaps(problem, newton->x, &newton->x[size], newton->trial_gaps);
+    double drift = 0;
+    double largest = 0;
+    for (int i = 0; i < size; i++) {
+        drift = fmax(drift, fabs(newton->trial_gaps[i] - newton->gaps[i]));
+        largest = fmax(largest, fabs(newton->gaps[i]) + fabs(problem->free_gaps[i]));
+    }
+    if (drift <= TOLERANCE * largest) {
+        return true;
+    }
+    newton->refreshes++;
+    memcpy(newton->gaps, newton->trial_gaps, (size_t)size * sizeof(double));
+    return has_converged(newton);
 }
 
 /* The step for the current residual, by the last factorisation. */
@@ -301,7 +330,7 @@ static bool run_plain(struct newton *newton, const struct strategy *strategy,
     double history[MEMORY_MAX] = {0};
     double best = INFINITY;
     int fewest = INT_MAX;
-    for (int done = 0, idle = 0; !has_converged(newton); done++) {
+    for (int done = 0, idle = 0; !is_solved(newton); done++) {
         if (gives_up(strategy, iterate, done, idle)) {
             return false;
         }
@@ -333,7 +362,7 @@ static bool run_smoothed(struct newton *newton, const struct strategy *strategy,
     double floor = 1e-14 * newton->smoothing;
     double history[MEMORY_MAX] = {0};
     double best = INFINITY;
-    for (int done = 0, idle = 0; !has_converged(newton); done++) {
+    for (int done = 0, idle = 0; !is_solved(newton); done++) {
         if (tighten(newton, strategy->tightness, floor)) {
             memset(history, 0, sizeof history);
             best = INFINITY;
@@ -358,6 +387,7 @@ static bool run(struct newton *newton, const struct strategy *strategy,
 {
     size_t bytes = (size_t)newton->total * sizeof(double);
     newton->smoothing = 0;
+    newton->refreshes = 0;
     if (strategy->resumes) {
         memcpy(newton->x, newton->best, bytes);
         condensed_gaps(newton->problem, newton->x, &newton->x[newton->problem->size], newton->gaps);
