@@ -93,7 +93,8 @@ static size_t widest_corner(const struct factor *factor)
 {
     index_t widest = 0;
     for (int part = 0; part < factor->space->part_count; part++) {
-        widest = factor->parts[part].trailing_size > widest ? factor->parts[part].trailing_size : widest;
+        widest =
+            factor->parts[part].trailing_size > widest ? factor->parts[part].trailing_size : widest;
     }
     return (size_t)widest;
 }
@@ -146,7 +147,8 @@ static void deal_rows(const struct mortar *mortar, const struct factor *factor,
     }
 }
 
-static bool restrict_rows(struct compliance *compliance, struct pool *pool, const struct mortar *mortar)
+static bool restrict_rows(struct compliance *compliance, struct pool *pool,
+                          const struct mortar *mortar)
 {
     int count = compliance->factor->space->part_count;
     size_t *used = NULL;
@@ -160,7 +162,8 @@ static bool restrict_rows(struct compliance *compliance, struct pool *pool, cons
         struct compliance_part *rows = &compliance->parts[part];
         if (!POOL_ARRAY(pool, rows->unknowns, rows->count) ||
             !POOL_ARRAY(pool, rows->start, rows->count + 1) ||
-            !POOL_ARRAY(pool, rows->columns, used[part]) || !POOL_ARRAY(pool, rows->values, used[part])) {
+            !POOL_ARRAY(pool, rows->columns, used[part]) ||
+            !POOL_ARRAY(pool, rows->values, used[part])) {
             return false;
         }
     }
@@ -169,8 +172,8 @@ static bool restrict_rows(struct compliance *compliance, struct pool *pool, cons
 }
 
 /* Adds one triangle of B C B^T. */
-static void add_product(const struct compliance_part *rows, index_t first, const double *inner, size_t inner_size,
-                        double *scratch, double *product, size_t size)
+static void add_product(const struct compliance_part *rows, index_t first, const double *inner,
+                        size_t inner_size, double *scratch, double *product, size_t size)
 {
 #pragma omp parallel for schedule(dynamic, 16) if (rows->count > 300)
     for (int i = 0; i < rows->count; i++) {
@@ -207,8 +210,8 @@ static bool form_matrix(struct compliance *compliance, struct pool *pool, struct
     for (int part = 0; part < factor->space->part_count && !watch_late(watch, 0); part++) {
         index_t width = factor->parts[part].trailing_size;
         factor_compliance(factor, part, inner);
-        add_product(&compliance->parts[part], factor->parts[part].size - width, inner, (size_t)width,
-                    &inner[widest * widest], compliance->matrix, size);
+        add_product(&compliance->parts[part], factor->parts[part].size - width, inner,
+                    (size_t)width, &inner[widest * widest], compliance->matrix, size);
         watch_advance(watch, (part + 1.0) / factor->space->part_count);
     }
     dense_mirror(compliance->size, compliance->matrix, false);
@@ -227,14 +230,16 @@ static uint64_t scramble(uint64_t key)
 
 /* Adds one part's share of a bundle of samples. The noise is random signs, scaled so that the
  * samples' dot products have the mean W. */
-HOT_LOOP static void sample_part(const struct compliance *compliance, int part, int bundle, double *x)
+HOT_LOOP static void sample_part(const struct compliance *compliance, int part, int bundle,
+                                 double *x)
 {
     const struct factor_part *factored = &compliance->factor->parts[part];
     const struct triangular *lower = &factored->lower;
     const struct compliance_part *rows = &compliance->parts[part];
     double amplitude = 1 / sqrt(COMPLIANCE_SAMPLES);
     for (int64_t s = 0; s < lower->count; s++) {
-        for (int64_t i = lower->column_start[s]; rows->marked[s] && i < lower->column_start[s + 1]; i++) {
+        for (int64_t i = lower->column_start[s]; rows->marked[s] && i < lower->column_start[s + 1];
+             i++) {
             uint64_t bits = scramble((uint64_t)part << 40U | (uint64_t)i << 8U | (bundle + 1U));
 #pragma omp simd
             for (uint64_t j = 0; j < BUNDLE; j++) {
@@ -252,14 +257,16 @@ HOT_LOOP static void sample_part(const struct compliance *compliance, int part, 
                 sums[j] += rows->values[k] * source[j];
             }
         }
-        float *samples = &compliance->samples[(size_t)rows->unknowns[i] * COMPLIANCE_SAMPLES + bundle * BUNDLE];
+        float *samples =
+            &compliance->samples[(size_t)rows->unknowns[i] * COMPLIANCE_SAMPLES + bundle * BUNDLE];
         for (int j = 0; j < BUNDLE; j++) {
             samples[j] += (float)sums[j];
         }
     }
 }
 
-static bool prepare_part(struct compliance_part *rows, const struct factor_part *part, struct pool *pool)
+static bool prepare_part(struct compliance_part *rows, const struct factor_part *part,
+                         struct pool *pool)
 {
     bool *reached = NULL;
     if (!POOL_ARRAY(pool, rows->marked, part->lower.count) ||
@@ -312,7 +319,8 @@ bool compliance_create(struct compliance *compliance, struct pool *pool,
     return ok ? watch_allows(watch, 0, error) : error_no_memory(error);
 }
 
-static void respond(const struct compliance_part *rows, const struct factor_part *part, const double *forces)
+static void respond(const struct compliance_part *rows, const struct factor_part *part,
+                    const double *forces)
 {
     memset(rows->x, 0, (size_t)part->size * sizeof *rows->x);
     for (int i = 0; i < rows->count; i++) {
@@ -360,7 +368,8 @@ void compliance_apply(const struct compliance *compliance, const double *forces,
         apply_implicit(compliance, forces, gaps);
     } else if (2 * loaded > size) {
         dense_share_work(size > 4000 ? INFINITY : 0);
-        cblas_dsymv(CblasColMajor, CblasLower, size, 1, compliance->matrix, size, forces, 1, 1, gaps, 1);
+        cblas_dsymv(CblasColMajor, CblasLower, size, 1, compliance->matrix, size, forces, 1, 1,
+                    gaps, 1);
         dense_share_work(0);
     } else {
         for (int i = 0; loaded > 0 && i < size; i++) {
@@ -377,19 +386,21 @@ HOT_LOOP static void widen(const float *samples, double *wide)
     }
 }
 
-void compliance_block(const struct compliance *compliance, const int *unknowns,
-                      int count, double *block, double *work)
+void compliance_block(const struct compliance *compliance, const int *unknowns, int count,
+                      double *block, double *work)
 {
     if (compliance->matrix) {
         for (int j = 0; j < count; j++) {
             for (int i = j; i < count; i++) {
-                block[j * count + i] = compliance->matrix[(size_t)unknowns[j] * compliance->size + unknowns[i]];
+                block[j * count + i] =
+                    compliance->matrix[(size_t)unknowns[j] * compliance->size + unknowns[i]];
             }
         }
         return;
     }
     for (int i = 0; i < count; i++) {
-        widen(&compliance->samples[(size_t)unknowns[i] * COMPLIANCE_SAMPLES], &work[(size_t)i * COMPLIANCE_SAMPLES]);
+        widen(&compliance->samples[(size_t)unknowns[i] * COMPLIANCE_SAMPLES],
+              &work[(size_t)i * COMPLIANCE_SAMPLES]);
     }
     cblas_dsyrk(CblasColMajor, CblasLower, CblasTrans, count, COMPLIANCE_SAMPLES, 1, work,
                 COMPLIANCE_SAMPLES, 0, block, count);

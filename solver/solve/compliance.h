@@ -48,7 +48,7 @@ void compliance_apply(const struct compliance *compliance, const double *forces,
 
 /* Sets the lower triangle of W among some unknowns: exactly if W is formed, else to a positive
  * semi-definite estimate. `work` holds COMPLIANCE_SAMPLES numbers for each. */
-void compliance_block(const struct compliance *compliance, const int *unknowns,
-                      int count, double *block, double *work);
+void compliance_block(const struct compliance *compliance, const int *unknowns, int count,
+                      double *block, double *work);
 
 #endif

@@ -1,9 +1,10 @@
 /* A Newton step by iteration, which needs W only as an operator.
  *
  * In the axes of each cone's slopes, a row either gives its force outright, or says that the axis
- * is closed on a spring. The shear that friction ties to a pressure goes with that pressure. What is
- * left is nearly symmetric, and is solved by generalised conjugate residuals (Eisenstat, Elman and
- * Schultz, 1983) in the norm of a sparse inverse. Every direction keeps the bodies in balance. */
+ * is closed on a spring. The shear that friction ties to a pressure goes with that pressure. What
+ * is left is nearly symmetric, and is solved by generalised conjugate residuals (Eisenstat, Elman
+ * and Schultz, 1983) in the norm of a sparse inverse. Every direction keeps the bodies in balance.
+ */
 #ifndef ABUT_SOLVE_KRYLOV_H
 #define ABUT_SOLVE_KRYLOV_H
 

@@ -12,7 +12,8 @@ enum {
     DIRECT_MAX = 700
 };
 
-bool linearised_create(struct linearised *system, const struct condensed *problem, const struct watch *watch)
+bool linearised_create(struct linearised *system, const struct condensed *problem,
+                       const struct watch *watch)
 {
     *system = (struct linearised){.problem = problem, .watch = watch};
     size_t total = (size_t)problem->size + problem->motion_count;
@@ -72,7 +73,9 @@ static int write_cone_rows(const struct linearised *system, int c, int first_row
                                   problem->motion_gaps[(size_t)k * problem->size + unknown];
             }
             if (system->active[unknown]) {
-                row[column++] += (i == j) - slope + weight * (cone->spring + LINEARISED_REGULARITY * compliance[unknown]);
+                row[column++] +=
+                    (i == j) - slope +
+                    weight * (cone->spring + LINEARISED_REGULARITY * compliance[unknown]);
             }
         }
     }
@@ -140,7 +143,8 @@ static void pack_right(const struct linearised *system, const double *residual, 
         for (int i = 0; i < cone->size; i++) {
             double sum = -residual[cone->first + i];
             for (int j = 0; j < cone->size; j++) {
-                sum += system->slopes[c][i][j] * (step[cone->first + j] - cone->ratio * gaps[cone->first + j]);
+                sum += system->slopes[c][i][j] *
+                       (step[cone->first + j] - cone->ratio * gaps[cone->first + j]);
             }
             if (system->active[cone->first + i]) {
                 *packed++ = sum;
@@ -148,7 +152,9 @@ static void pack_right(const struct linearised *system, const double *residual, 
         }
     }
     for (int k = 0; k < problem->motion_count; k++) {
-        packed[k] = -system->motion_weight[k] * (residual[size + k] + cblas_ddot(size, &problem->motion_gaps[(size_t)k * size], 1, step, 1));
+        packed[k] = -system->motion_weight[k] *
+                    (residual[size + k] +
+                     cblas_ddot(size, &problem->motion_gaps[(size_t)k * size], 1, step, 1));
     }
 }
 
@@ -158,11 +164,13 @@ static void find_gaps(const struct condensed *problem, const double *step, doubl
     condensed_add_response(problem, step, &step[problem->size], gaps);
 }
 
-void linearised_solve(struct linearised *system, const double *residual, double tolerance, double *step, double *step_gaps)
+void linearised_solve(struct linearised *system, const double *residual, double tolerance,
+                      double *step, double *step_gaps)
 {
     const struct condensed *problem = system->problem;
-    if (system->iterates && (krylov_solve(system, residual, tolerance, step, step_gaps) ||
-        !problem->compliance.matrix || watch_late(system->watch, 0) || !factor_directly(system))) {
+    if (system->iterates &&
+        (krylov_solve(system, residual, tolerance, step, step_gaps) ||
+         !problem->compliance.matrix || watch_late(system->watch, 0) || !factor_directly(system))) {
         return;
     }
     system->iterates = false;
@@ -174,7 +182,8 @@ void linearised_solve(struct linearised *system, const double *residual, double 
     int count = system->active_count;
     double *packed = system->scratch;
     pack_right(system, residual, step, step_gaps, packed);
-    dense_lu_solve_transposed(count + problem->motion_count, system->matrix, system->pivots, packed);
+    dense_lu_solve_transposed(count + problem->motion_count, system->matrix, system->pivots,
+                              packed);
     for (int i = 0; i < count; i++) {
         step[system->unknowns[i]] = packed[i];
     }

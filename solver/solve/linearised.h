@@ -19,7 +19,7 @@ struct linearised {
     struct pool pool;
     const struct condensed *problem;
     const struct watch *watch; /* past its deadline, a step is left unfinished */
-    double (*slopes)[3][3]; /* of each cone's projection; the caller sets them */
+    double (*slopes)[3][3];    /* of each cone's projection; the caller sets them */
     double spring;
     bool *active; /* unknowns whose projection has any slope: the rest need no solve */
     int active_count;
@@ -30,14 +30,15 @@ struct linearised {
     bool iterates;
     struct krylov *krylov;
 
-    int *unknowns; /* the active ones, */
+    int *unknowns;  /* the active ones, */
     double *matrix; /* and the factors of their rows, bordered by the motions */
     size_t capacity;
     int *pivots;
 };
 
 /* False when out of memory. The caller calls linearised_release, on failure too. */
-bool linearised_create(struct linearised *system, const struct condensed *problem, const struct watch *watch);
+bool linearised_create(struct linearised *system, const struct condensed *problem,
+                       const struct watch *watch);
 
 /* Prepares for the current slopes, with a spring of that stiffness on each motion. False if
  * singular or, with pool.failed set, out of memory. */
@@ -45,7 +46,8 @@ bool linearised_factor(struct linearised *system, double spring);
 
 /* The step that cancels a residual, and its change in w. Residual and step list the forces'
  * entries, then the motions'. An iteration leaves a relative error of about `tolerance`. */
-void linearised_solve(struct linearised *system, const double *residual, double tolerance, double *step, double *step_gaps);
+void linearised_solve(struct linearised *system, const double *residual, double tolerance,
+                      double *step, double *step_gaps);
 
 void linearised_release(struct linearised *system);
 

@@ -39,17 +39,20 @@ struct proximal {
 };
 
 /* Sets one cone's spring forces, at a length along the step. */
-static void stretch(struct proximal *state, const struct cone *cone, double length, double slope[3][3])
+static void stretch(struct proximal *state, const struct cone *cone, double length,
+                    double slope[3][3])
 {
     double trial[3] = {0};
     for (int i = 0, k = cone->first; i < cone->size; i++, k++) {
-        trial[i] = state->preload[k] - state->scale * cone->ratio * (state->gaps[k] + length * state->step_gaps[k]);
+        trial[i] = state->preload[k] -
+                   state->scale * cone->ratio * (state->gaps[k] + length * state->step_gaps[k]);
     }
     cone_project(cone, trial, 0, &state->springs[cone->first], slope);
 }
 
 /* Newton's rows df + scale P r dw = springs - force, times (I + scale P)^-1, have the form that
- * linearised.h solves. Returns whether the forces are nearer the springs' than those to the preload. */
+ * linearised.h solves. Returns whether the forces are nearer the springs' than those to the
+ * preload. */
 static bool linearise(struct proximal *state)
 {
     const struct condensed *problem = state->problem;
@@ -90,12 +93,14 @@ static double energy_slope(struct proximal *state, double length)
         double unused[3][3];
         stretch(state, cone, length, unused);
         for (int k = cone->first; k < cone->first + cone->size; k++) {
-            sum += state->step_gaps[k] * (state->x[k] + length * state->step[k] - state->springs[k]);
+            sum +=
+                state->step_gaps[k] * (state->x[k] + length * state->step[k] - state->springs[k]);
         }
     }
     for (int k = 0; k < problem->motion_count; k++) {
         const double *column = &problem->motion_gaps[(size_t)k * problem->size];
-        double imbalance = state->residual[problem->size + k] + length * cblas_ddot(problem->size, column, 1, state->step, 1);
+        double imbalance = state->residual[problem->size + k] +
+                           length * cblas_ddot(problem->size, column, 1, state->step, 1);
         sum -= state->step[problem->size + k] * imbalance;
     }
     return sum;
@@ -126,10 +131,12 @@ static bool descend(struct proximal *state)
 static void minimise(struct proximal *state, struct contact_iterate *iterate)
 {
     for (int done = 0; !linearise(state) && done < STEP_MAX; done++) {
-        if (!condensed_keep_watch(iterate, ++iterate->iterations) || !linearised_factor(&state->system, 0)) {
+        if (!condensed_keep_watch(iterate, ++iterate->iterations) ||
+            !linearised_factor(&state->system, 0)) {
             return;
         }
-        linearised_solve(&state->system, state->residual, STEP_TOLERANCE, state->step, state->step_gaps);
+        linearised_solve(&state->system, state->residual, STEP_TOLERANCE, state->step,
+                         state->step_gaps);
         if (!descend(state)) {
             return;
         }
@@ -144,7 +151,9 @@ static double run(struct proximal *state, struct contact_iterate *iterate)
     memcpy(state->x, iterate->forces, bytes);
     memcpy(state->preload, iterate->forces, bytes);
     double residual = INFINITY;
-    for (int round = 0; round < ROUND_MAX && residual > TOLERANCE && !state->system.pool.failed && !watch_late(iterate->watch, 0); round++) {
+    for (int round = 0; round < ROUND_MAX && residual > TOLERANCE && !state->system.pool.failed &&
+                        !watch_late(iterate->watch, 0);
+         round++) {
         state->scale = fmin(SOFTEST * pow(STIFFENING, round), STIFFEST);
         /* Later the gaps only follow the steps: stiff springs would magnify fresh round-off. */
         if (state->scale < 1) {
@@ -161,7 +170,8 @@ bool proximal_attempt(const struct condensed *problem, struct contact_iterate *i
                       bool *converged, struct error *error)
 {
     struct proximal state = {.problem = problem};
-    double **arrays[] = {&state.preload, &state.x, &state.gaps, &state.springs, &state.residual, &state.step, &state.step_gaps};
+    double **arrays[] = {&state.preload,  &state.x,    &state.gaps,     &state.springs,
+                         &state.residual, &state.step, &state.step_gaps};
     for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++) {
         POOL_ARRAY(&state.pool, *arrays[i], problem->size + problem->motion_count);
     }
@@ -170,7 +180,8 @@ bool proximal_attempt(const struct condensed *problem, struct contact_iterate *i
     ok = (ok && !state.system.pool.failed) || error_no_memory(error);
     if (ok && *converged) {
         memcpy(iterate->forces, state.x, (size_t)problem->size * sizeof(double));
-        memcpy(iterate->motions, &state.x[problem->size], (size_t)problem->motion_count * sizeof(double));
+        memcpy(iterate->motions, &state.x[problem->size],
+               (size_t)problem->motion_count * sizeof(double));
         ok = admissible_restore(problem, iterate->forces, state.gaps, error);
     }
     linearised_release(&state.system);

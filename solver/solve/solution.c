@@ -108,8 +108,10 @@ static bool factorise(struct solution *solution, struct pool *pool, double memor
                      &solution->stiffness, trailing, error)) {
         return false;
     }
-    double needed = solution->factor.bytes + compliance_bytes(&solution->mortar, &solution->factor, *form) +
-        solvers_bytes(&space->job->method, solution->mortar.unknown_count, solution->rigid.mode_count);
+    double needed = solution->factor.bytes +
+                    compliance_bytes(&solution->mortar, &solution->factor, *form) +
+                    solvers_bytes(&space->job->method, solution->mortar.unknown_count,
+                                  solution->rigid.mode_count);
     if (needed > memory - memory_in_use()) {
         memory_trim();
     }
@@ -191,7 +193,8 @@ static bool solve(struct solution *solution, struct pool *pool,
     }
     watch_stage(watch, 0.55);
     if (!condense(solution, pool, free_forces, &problem, error) ||
-        !compliance_create(&problem.compliance, pool, &solution->mortar, &solution->factor, form, watch, error)) {
+        !compliance_create(&problem.compliance, pool, &solution->mortar, &solution->factor, form,
+                           watch, error)) {
         return false;
     }
     if (options->previous) {

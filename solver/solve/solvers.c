@@ -24,7 +24,8 @@ bool solvers_can_tighten(const struct job_method *method, int tightenings)
 double solvers_bytes(const struct job_method *method, int size, int motion_count)
 {
     double vectors = 400.0 * size;
-    return vectors + (method->solver == JOB_SOLVER_FRANK_WOLFE ? 8.0 * size * size : krylov_bytes(size, motion_count));
+    return vectors + (method->solver == JOB_SOLVER_FRANK_WOLFE ? 8.0 * size * size
+                                                               : krylov_bytes(size, motion_count));
 }
 
 bool solver_goes_on(const struct job_method *method, const struct contact_iterate *iterate,

@@ -48,9 +48,9 @@ static void find_column(struct hull *hull, int edge)
 static double matrix_entry(const struct hull *hull, int i, int j)
 {
     const struct condensed *problem = hull->problem;
-    return hull->column[j] +
-           hull->spring * cblas_ddot(problem->motion_count, &problem->motion_gaps[i], problem->size,
-                                     &problem->motion_gaps[j], problem->size);
+    return hull->column[j] + hull->spring * cblas_ddot(problem->motion_count,
+                                                       &problem->motion_gaps[i], problem->size,
+                                                       &problem->motion_gaps[j], problem->size);
 }
 
 static void measure(struct hull *hull)

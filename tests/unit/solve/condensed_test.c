@@ -56,7 +56,8 @@ static void make_punch(struct condensed *problem, struct pool *pool, int side, d
 {
     int count = side * side;
     int size = 3 * count;
-    *problem = (struct condensed){.size = size, .cone_count = count, .compliance.size = size, .motion_count = 2};
+    *problem = (struct condensed){
+        .size = size, .cone_count = count, .compliance.size = size, .motion_count = 2};
     POOL_ARRAY(pool, problem->cones, count);
     POOL_ARRAY(pool, problem->compliance.matrix, (size_t)size * size);
     POOL_ARRAY(pool, problem->free_gaps, size);
@@ -163,7 +164,10 @@ static void make_band(struct condensed *problem, struct pool *pool, uint64_t see
     int count = 60;
     int width = 1 + (int)(seed / 2 % 2);
     int size = width * count;
-    *problem = (struct condensed){.size = size, .cone_count = count, .compliance.size = size, .motion_count = (int)(seed % 2)};
+    *problem = (struct condensed){.size = size,
+                                  .cone_count = count,
+                                  .compliance.size = size,
+                                  .motion_count = (int)(seed % 2)};
     POOL_ARRAY(pool, problem->cones, count);
     POOL_ARRAY(pool, problem->compliance.matrix, (size_t)size * size);
     POOL_ARRAY(pool, problem->free_gaps, size);
@@ -179,10 +183,17 @@ static void make_band(struct condensed *problem, struct pool *pool, uint64_t see
     for (int c = 0; c < count; c++) {
         double x = (c + 1.0) / count;
         int first = width * c;
-        problem->cones[c] = (struct cone){.first = first, .size = width, .has_pressure = true, .limit = limit,
-                                          .mass = 1, .ratio = 0.01, .stiffness = 1, .position = {{x}}};
+        problem->cones[c] = (struct cone){.first = first,
+                                          .size = width,
+                                          .has_pressure = true,
+                                          .limit = limit,
+                                          .mass = 1,
+                                          .ratio = 0.01,
+                                          .stiffness = 1,
+                                          .position = {{x}}};
         /* Under a unit load, spread evenly. */
-        problem->free_gaps[first] = height * pow(sin(waves * x), 2) - bending * x * x * (6 - 4 * x + x * x) / 24;
+        problem->free_gaps[first] =
+            height * pow(sin(waves * x), 2) - bending * x * x * (6 - 4 * x + x * x) / 24;
         problem->motion_gaps[first] = 1 / sqrt(count);
         for (int other = 0; other < count; other++) {
             double near = fmin(x, (other + 1.0) / count);
@@ -221,13 +232,15 @@ static void assert_band_settles(uint64_t seed, bool fallback_alone)
     for (int i = 0; i < problem.size; i++) {
         reach = fmax(reach, fabs(problem.free_gaps[i]));
     }
-    for (const struct cone *cone = problem.cones; cone < problem.cones + problem.cone_count; cone++) {
+    for (const struct cone *cone = problem.cones; cone < problem.cones + problem.cone_count;
+         cone++) {
         int i = cone->first;
         assert_true(forces[i] >= 0 && gaps[i] > -1e-9 * reach);
         assert_close(forces[i] * gaps[i], 0, 1e-9 * reach);
         if (cone->size == 2) {
             assert_true(fabs(forces[i + 1]) <= cone->limit * (1 + 1e-14));
-            assert_close(forces[i + 1] * gaps[i + 1] + cone->limit * fabs(gaps[i + 1]), 0, 1e-9 * reach);
+            assert_close(forces[i + 1] * gaps[i + 1] + cone->limit * fabs(gaps[i + 1]), 0,
+                         1e-9 * reach);
         }
     }
     pool_release(&pool);

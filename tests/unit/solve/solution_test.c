@@ -86,21 +86,22 @@ static void every_solver_gives_up_at_the_deadline(void **state)
 static const char *const FORM_JOBS[] = {
     /* A block that floats, tips and drags on unlike faces. */
     PAIR("3d", BOX("0,0,0", "4,3,2"), BOX("1,0.5,2", "3.3,2.5,3"),
-         CONTACT("zmax", "zmin", ",'meshes':'independent','friction':%g")
-         ",'supports':[" CLAMP("a.zmin") "],'loads':[{'on':'b.zmax','force':[%g,0,-0.001]}],"
-         "'mesh':{'size':1.5},'method':{'solver':'%s'%s}"),
+         CONTACT("zmax", "zmin", ",'meshes':'independent','friction':%g") ",'supports':[" CLAMP(
+             "a.zmin") "],'loads':[{'on':'b.zmax','force':[%g,0,-0.001]}],"
+                       "'mesh':{'size':1.5},'method':{'solver':'%s'%s}"),
     /* One thin sheet bends another. */
     PAIR("3d", BOX("0,0,0", "10,3,0.3"), BOX("0,0,0.3", "10,3,0.6"),
-         CONTACT("zmax", "zmin", ",'friction':%g")
-         ",'supports':[" CLAMP("a.xmin") "," CLAMP("b.xmin") "],"
-         "'loads':[{'on':'b.xmax','force':[%g,0,-0.00001]}],"
-         "'mesh':{'size':2},'method':{'solver':'%s'%s}"),
+         CONTACT("zmax", "zmin", ",'friction':%g") ",'supports':[" CLAMP("a.xmin") "," CLAMP(
+             "b.xmin") "],"
+                       "'loads':[{'on':'b.xmax','force':[%g,0,-0.00001]}],"
+                       "'mesh':{'size':2},'method':{'solver':'%s'%s}"),
     /* Point forces, one of them on a pin. */
     PAIR("plane_strain", SQUARE, "'rectangle':{'min':[0,10],'max':[10,11]}",
-         CONTACT("top", "bottom", ",'friction':%g")
-         ",'supports':[{'on':'a.bottom','displacement':{'x':0,'y':0}}],"
-         "'loads':[{'on':'b.top','force':[%g,-0.001]}],"
-         "'mesh':{'size':0.5},'method':{'discretisation':'nodal','solver':'%s'%s}"),
+         CONTACT("top", "bottom",
+                 ",'friction':%g") ",'supports':[{'on':'a.bottom','displacement':{'x':0,'y':0}}],"
+                                   "'loads':[{'on':'b.top','force':[%g,-0.001]}],"
+                                   "'mesh':{'size':0.5},'method':{'discretisation':'nodal','solver'"
+                                   ":'%s'%s}"),
 };
 
 /* The work of all forces on each free motion must vanish, as the bound assumes. */
@@ -128,7 +129,8 @@ static void assert_forms_agree(double tolerance)
 {
     struct solution solutions[2];
     for (int i = 0; i < 2; i++) {
-        struct solution_options options = {.memory = INFINITY, .form = i ? COMPLIANCE_IMPLICIT : COMPLIANCE_FORMED};
+        struct solution_options options = {.memory = INFINITY,
+                                           .form = i ? COMPLIANCE_IMPLICIT : COMPLIANCE_FORMED};
         struct error error = {0};
         if (!solution_compute(&solutions[i], parsed, shape, mesh, &options, &error)) {
             fail_msg("%s", error.message);
@@ -167,8 +169,8 @@ static void no_solver_depends_on_the_form(void **state)
             continue; /* it needs tens of thousands of iterations on slender bodies */
         }
         char job[1024];
-        (void)snprintf(job, sizeof job, FORM_JOBS[kind], smooth ? 0 : 0.3, smooth || kind == 1 ? 0 : 2.5e-4, name,
-                       exact ? "" : ",'tolerance':1e-8");
+        (void)snprintf(job, sizeof job, FORM_JOBS[kind], smooth ? 0 : 0.3,
+                       smooth || kind == 1 ? 0 : 2.5e-4, name, exact ? "" : ",'tolerance':1e-8");
         first_mesh(job);
         assert_forms_agree(exact ? 1e-6 : 1e-4);
     }
