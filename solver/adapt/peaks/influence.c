@@ -3,7 +3,7 @@
 #include "solve/contact_sample.h"
 
 /* By kind of reading, for an exposure of 0 and of 1. docs/accuracy.md says how they were fitted. */
-static const double SCALES[2][2] = {{0.23, 1.1}, {0.24, 0.43}};
+static const double SCALES[2][2] = {{0.23, 1.2}, {0.24, 0.43}};
 
 /* Where sticking ends, the stress along the surface has a cusp like a square root, whose tip a cell
  * misses by this many times more. */

@@ -22,6 +22,8 @@ static const double PEAK_EXPOSURE = 0.3; /* of one inside a body */
 
 /* The error at a point among like cells, over what one of them adds. */
 static const double NEIGHBOURS = 2;
+/* What averaging at the nodes leaves of the error of one poor cell. */
+static const double AVERAGED = 0.65;
 
 enum {
     LATTICE = 8
@@ -286,7 +288,7 @@ static void weigh_rivals(struct finder *finder)
         }
         double hidden = influence_local(&finder->peaks->influence, peak->reading, place->cell);
         double lead = peak->reading.value - place->value;
-        peak->error = fmax(peak->error, hidden - lead);
+        peak->error = fmax(peak->error, AVERAGED * hidden - lead);
         bool cusp = finder->peaks->influence.cells[place->cell].at_cusp &&
                     peak->reading.kind == READING_STRESS && finder->space->dim == 2;
         double factor = pow(AIM * (allowed(finder, peak) + lead) / (NEIGHBOURS * hidden),
