@@ -3,11 +3,15 @@
 #include "solve/contact_sample.h"
 
 /* By kind of reading, for an exposure of 0 and of 1. docs/accuracy.md says how they were fitted. */
-static const double SCALES[2][2] = {{0.23, 1.2}, {0.24, 0.43}};
+static const double SCALES[2][2] = {{0.22, 0.72}, {0.3, 0.43}};
 
 /* Where sticking ends, the stress along the surface has a cusp like a square root, whose tip a cell
  * misses by this many times more. */
-static const double CUSP = 4;
+static const double CUSP = 6;
+
+/* Cells that leave this relative error at a surface have not caught the shape of a concentration,
+ * and miss by twice as much. */
+static const double COARSE = 0.04;
 
 /* A size's factor is trusted within these. */
 static const double FINEST = 0.2;
@@ -156,7 +160,11 @@ double influence_error(const struct influence *influence, struct reading reading
         sum += part * part;
     }
 
-    return sqrt(sum) + reading.value * 4 * influence->relative * influence->relative;
+    double error = sqrt(sum);
+    if (reading.kind == READING_STRESS && error > 0) {
+        error *= 1 + reading.exposure * fmin(error / (COARSE * reading.value), 2);
+    }
+    return error + reading.value * 4 * influence->relative * influence->relative;
 }
 
 /* A cell's squared part goes as h^(2k + d) once it is cut up, and each new cell is to have the

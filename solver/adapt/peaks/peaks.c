@@ -18,7 +18,7 @@ static const double FINEST_ZONE = 0.1;
 /* A cusp yields slowly, and in a plane costs few cells. */
 static const double FINEST_CUSP = 0.06;
 
-static const double PEAK_EXPOSURE = 0.3; /* of one inside a body */
+static const double PEAK_EXPOSURE = 0.4; /* of one inside a body */
 
 /* The error at a point among like cells, over what one of them adds. */
 static const double NEIGHBOURS = 2;
