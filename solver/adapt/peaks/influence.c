@@ -186,6 +186,10 @@ void influence_limit_sizes(const struct influence *influence, struct reading rea
     for (index_t cell = 0; cell < space->mesh->cell_count; cell++) {
         sum += pow(contribution(influence, reading, cell), 2 * (1 - power));
     }
+    if (reading.kind == READING_STRESS) { /* undoes the widening in influence_error */
+        error *=
+            2 / (1 + sqrt(1 + 4 * reading.exposure * fmin(error / (COARSE * reading.value), 6)));
+    }
     double share = pow(error * error / sum, 1 / power);
     for (index_t cell = 0; cell < space->mesh->cell_count; cell++) {
         double factor =
