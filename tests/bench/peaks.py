@@ -21,7 +21,7 @@ def report(name: str, jobs: int, suspect: int, pairs: list[tuple[float, float]])
     )
 
 
-def main(plane: int = 50, solid: int = 12, first: int = 400) -> None:
+def main(plane: int = 50, solid: int = 12, first: int = 500) -> None:
     print("| Kind | Jobs | Suspect | Values | Covered | Median ± over true error |")
     everything: list[tuple[float, float]] = []
     suspects = 0
